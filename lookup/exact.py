@@ -1,0 +1,87 @@
+"""A model solved exactly at every state."""
+
+import functools
+import os
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from lookup.curve import Curve
+from lookup.errors import ModelError
+from lookup.fluid import Fluid
+from lookup.kernels import block, derived, flash
+from lookup.kernels.record import BASIC
+from lookup.models import catalogue
+from lookup.models.definition import Definition
+from lookup.properties import describe
+from lookup.systems import system_for
+from lookup.systems.base import System
+
+
+class Model(Fluid):
+    """An exact model over its range. Get one from `lookup.model`.
+
+    `definition` and `curve` are all that it takes to make the same model again. With no `curve`, the
+    saturation curve is traced and the surface is checked for stability.
+    """
+
+    definition: Definition
+    curve: Curve
+    system: System
+
+    def __init__(self, definition: Definition, curve: Curve | None = None) -> None:
+        system = system_for(definition)
+        try:
+            image, curve = system.prepare(curve)
+        except ModelError as error:
+            raise ModelError(f"{definition.name} is refused over the range asked for: {error}") from None
+        self.__dict__.update(
+            definition=definition, curve=curve, system=system, image=image, _mixed=system.mixed, _loaded=set()
+        )
+
+    @property
+    def model(self) -> "Model":  # type: ignore[override]
+        return self
+
+    def _load_kernels(self, pair: int) -> None:
+        for unit in (block.solve_block, flash.flash, *self.system.exact_units(pair)):
+            unit.load()
+        self._loaded.add(pair)
+
+    def lacks(self, name: str) -> str | None:
+        """Why the model does not have a property; None if it does."""
+        return self.system.lacks(name)
+
+    def load_properties(self, names: Iterable[str]) -> None:
+        """Load the units that these properties need. Raises ValueError for one that the model lacks."""
+        for name in names:
+            if (reason := self.lacks(name)) is not None:
+                raise ValueError(f"{self.name} has no {name}: {reason}")
+            if describe(name).code >= BASIC:
+                for unit in (derived.derived, *self.system.property_units(name)):
+                    unit.load()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self.definition, self.curve)
+
+    def __repr__(self) -> str:
+        return f"<lookup.Model {self.name}: T {self.T_range}, rho {self.rho_range}>"
+
+
+@functools.cache
+def _built_in(name: str) -> Model:
+    return Model(catalogue.load(name))
+
+
+def model(
+    source: str | os.PathLike[str], *, T: Sequence[float] | None = None, rho: Sequence[float] | None = None
+) -> Model:
+    """The exact model of a built-in name or a fluid file, over its own range or the (low, high) given here."""
+    if not isinstance(source, str | os.PathLike):
+        raise TypeError(f"a model is a name or the path of a fluid file, not {source!r}")
+    if T is None and rho is None:
+        return _built_in(source) if source in catalogue.names() else Model(catalogue.load(source))
+    contents = catalogue.load(source).model_dump(exclude_none=True)
+    contents["range"] |= {
+        name: [float(v) for v in ends] for name, ends in (("T", T), ("rho", rho)) if ends is not None
+    }
+    return Model(catalogue.parse(contents, str(source)))

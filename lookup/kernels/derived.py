@@ -1,0 +1,78 @@
+"""Properties that are worked out only when asked for, from a record's basic fields."""
+
+import math
+
+from lookup.kernels import layout
+from lookup.kernels import record as field
+from lookup.kernels.compiler import call, inline, kernel, unit
+from lookup.kernels.memory import Pointer
+from lookup.kernels.validity import is_valid
+
+
+@kernel
+def _gradient(record: Pointer, name: int) -> tuple[float, float]:
+    """The derivatives of a state variable with respect to T and rho."""
+    T, v, p, s, cv = (
+        record[field.T],
+        1.0 / record[field.RHO],
+        record[field.P],
+        record[field.S],
+        record[field.CV],
+    )
+    p_T, p_rho = record[field.DP_DT], record[field.DP_DRHO]
+    if name == field.T:
+        return 1.0, 0.0
+    if name == field.RHO:
+        return 0.0, 1.0
+    if name == field.P:
+        return p_T, p_rho
+    if name == field.U:
+        return cv, (p - T * p_T) * v * v
+    if name == field.H:
+        return cv + v * p_T, v * (p_rho - T * p_T * v)
+    if name == field.S:
+        return cv / T, -p_T * v * v
+    if name == field.A:
+        return -s, p * v * v
+    return v * p_T - s, v * p_rho
+
+
+@inline
+def _product(a: float, b: float) -> float:
+    """At the critical point cv is inf, but it diverges too weakly to lift a zero."""
+    return 0.0 if a == 0.0 or b == 0.0 else a * b
+
+
+@kernel
+def derivative(record: Pointer, of: int, wrt: int, constant: int) -> float:
+    """(d of / d wrt) at constant `constant`, as a ratio of Jacobians. In the dome, the equilibrium value."""
+    f, x, c = _gradient(record, of), _gradient(record, wrt), _gradient(record, constant)
+    above = _product(f[0], c[1]) - _product(f[1], c[0])
+    below = _product(x[0], c[1]) - _product(x[1], c[0])
+    if below == 0.0:  # a limit, reached from the stable side where dp/drho is small and positive
+        below = math.copysign(0.0, x[0] * (constant == field.P) - c[0] * (wrt == field.P))
+    return above / below
+
+
+@unit(layout.DERIVED_SLOT)
+def derived(image: Pointer, code: int, _: float, __: float, ___: float, record: Pointer) -> int:
+    """Write one property to the record's RESULT. Transport properties must be in the record already."""
+    rho = record[field.RHO]
+    if code >= field.DERIVATIVE:
+        value = derivative(record, (code >> 10) & 31, (code >> 5) & 31, code & 31)
+    elif code == field.VALID:
+        value = 1.0 if is_valid(image, record) else 0.0
+    elif code == field.COMPRESSIBILITY:
+        value = derivative(record, field.RHO, field.P, field.T) / rho
+    elif code == field.EXPANSIVITY:
+        value = -derivative(record, field.RHO, field.T, field.P) / rho
+    elif code == field.JOULE_THOMSON:
+        value = derivative(record, field.T, field.P, field.H)
+    elif code == field.GRUENEISEN:
+        value = derivative(record, field.P, field.U, field.RHO) / rho
+    elif code == field.MU_1 or code == field.MU_2:
+        return call(layout.BINARY_SATURATION_SLOT, image, code, 0.0, 0.0, 0.0, record)
+    else:
+        value = record[code]
+    record[field.RESULT] = value
+    return 0

@@ -1,0 +1,137 @@
+"""The doors from Python into the kernels. Arrays come in as addresses, so each has one signature."""
+
+import math
+
+from lookup.kernels import layout
+from lookup.kernels import record as field
+from lookup.kernels.codes import EXACT, NOT_CONVERGED, UNDEFINED
+from lookup.kernels.compiler import call, entry, inline, kernel
+from lookup.kernels.memory import Pointer, advance, bytes_at, doubles_at, scratch
+from lookup.kernels.record import BASIC, BLOCK, BLOCK_SIZE, FIRST_INPUT, SECOND_INPUT, SIZE, STRIDE
+
+Integers = Pointer
+
+
+@entry
+def apply_unit(slot: int, image: int, kind: int, count: int, inputs: int, out: int, width: int) -> None:
+    """Call a unit on `count` rows of three inputs, each with its own row of `out`."""
+    rows = doubles_at(inputs)
+    for i in range(count):
+        target = advance(doubles_at(out), i * width)
+        call(slot, doubles_at(image), kind, rows[3 * i], rows[3 * i + 1], rows[3 * i + 2], target)
+
+
+@inline
+def is_transport(code: int) -> bool:
+    return field.VISCOSITY <= code <= field.PRANDTL
+
+
+@kernel
+def load_record(image: Pointer, block: Pointer, i: int, transport: bool, record: Pointer) -> None:
+    """Copy one state out of a block, and add its transport properties if they are wanted."""
+    for name in range(BASIC):
+        record[name] = block[name * STRIDE + i]
+    for name in range(BASIC, SIZE):
+        record[name] = math.nan
+    if transport and image[layout.TRANSPORT] and record[field.STATUS] <= EXACT:
+        call(layout.TRANSPORT_SLOT, image, 0, 0.0, 0.0, 0.0, record)
+
+
+@inline
+def _gather(source: int, step: int, first: int, count: int, row: Pointer) -> None:
+    values = advance(doubles_at(source), first * step)
+    if step == 1:
+        for i in range(count):
+            row[i] = values[i]
+    else:
+        for i in range(count):
+            row[i] = values[0]
+
+
+@inline
+def _copy_out(code: int, target: int, first: int, count: int, row: Pointer) -> None:
+    if code == field.PHASE or code == field.STATUS or code == field.VALID:
+        small = advance(bytes_at(target), first)
+        for i in range(count):
+            small[i] = int(row[i])
+    else:
+        values = advance(doubles_at(target), first)
+        for i in range(count):
+            values[i] = row[i]
+
+
+@entry
+def solve_many(
+    address: int, kind: int, start: int, stop: int, inputs: Integers, outputs: Integers
+) -> Integers:
+    """Solve the states from `start` to `stop`. Returns (how many failed, the first such, its status).
+
+    `inputs` has a row (address, step of 0 or 1) for each of a, b and x; `outputs` a row (code, address)
+    for each property. Phase, status and validity are bytes.
+    """
+    image, block, record = doubles_at(address), scratch(BLOCK_SIZE), scratch(SIZE)
+    derived = transport = False
+    for k in range(len(outputs)):
+        derived |= outputs[k, 0] >= BASIC
+        transport |= is_transport(outputs[k, 0])
+    failed, first_failed, reason = 0, -1, 0
+    for first in range(start, stop, BLOCK):
+        count = min(BLOCK, stop - first)
+        for k in range(3):
+            row = FIRST_INPUT + k if k < 2 else field.X
+            _gather(inputs[k, 0], inputs[k, 1], first, count, advance(block, row * STRIDE))
+        failed += call(layout.BLOCK_SLOT, image, kind, count, 0.0, 0.0, block)
+        for i in range(count if failed and first_failed < 0 else 0):
+            if first_failed < 0 and block[field.STATUS * STRIDE + i] > EXACT:
+                first_failed, reason = first + i, int(block[field.STATUS * STRIDE + i])
+        for k in range(len(outputs)):
+            if outputs[k, 0] < BASIC:
+                _copy_out(outputs[k, 0], outputs[k, 1], first, count, advance(block, outputs[k, 0] * STRIDE))
+        for i in range(count if derived else 0):
+            load_record(image, block, i, transport, record)
+            for k in range(len(outputs)):
+                if outputs[k, 0] >= BASIC:
+                    call(layout.DERIVED_SLOT, image, outputs[k, 0], 0.0, 0.0, 0.0, record)
+                    _copy_out(outputs[k, 0], outputs[k, 1], first + i, 1, advance(record, field.RESULT))
+    return failed, first_failed, reason
+
+
+@inline
+def solve_first(image: Pointer, kind: int, a: float, b: float, x: float, block: Pointer) -> None:
+    """Solve one state, as the first of a block."""
+    block[FIRST_INPUT * STRIDE], block[SECOND_INPUT * STRIDE], block[field.X * STRIDE] = a, b, x
+    if call(layout.BLOCK_SLOT, image, kind, 1.0, 0.0, 0.0, block) < 0:
+        for name in range(BASIC):
+            block[name * STRIDE] = math.nan
+        block[field.PHASE * STRIDE], block[field.STATUS * STRIDE] = UNDEFINED, NOT_CONVERGED
+
+
+@inline
+def first_state(block: Pointer) -> tuple[float, ...]:
+    """T, rho, p, u, h, s, a, g, cv, cp, w, dp_drho, dp_dT, quality, phase and status of a block's first state."""
+    return (
+        block[field.T * STRIDE],
+        block[field.RHO * STRIDE],
+        block[field.P * STRIDE],
+        block[field.U * STRIDE],
+        block[field.H * STRIDE],
+        block[field.S * STRIDE],
+        block[field.A * STRIDE],
+        block[field.G * STRIDE],
+        block[field.CV * STRIDE],
+        block[field.CP * STRIDE],
+        block[field.W * STRIDE],
+        block[field.DP_DRHO * STRIDE],
+        block[field.DP_DT * STRIDE],
+        block[field.QUALITY * STRIDE],
+        int(block[field.PHASE * STRIDE]),
+        int(block[field.STATUS * STRIDE]),
+    )
+
+
+@entry
+def solve_one(address: int, kind: int, a: float, b: float, x: float) -> tuple[float, ...]:
+    """The `first_state` of one pair of inputs."""
+    block = scratch(BLOCK_SIZE)
+    solve_first(doubles_at(address), kind, a, b, x, block)
+    return first_state(block)

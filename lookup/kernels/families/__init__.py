@@ -1,0 +1,1 @@
+"""One Helmholtz potential for each family of models."""

@@ -1,0 +1,1 @@
+"""Fluid definitions: the published ones in data/, and users' own files."""

@@ -1,0 +1,54 @@
+"""Fluid files of the six-term and two-term crossover families."""
+
+from typing import ClassVar
+
+from pydantic import Field, PositiveFloat
+
+from lookup.kernels.compiler import Unit
+from lookup.kernels.families import crossover
+from lookup.models.definition import Background, PureFluid, Vector, scaled_parameters
+from lookup.tomlfile import Section
+
+ETA_1990, ETA_1987 = 0.0333, 0.033
+
+
+class TwoTermConstants(Section):
+    u_bar: float = Field(gt=0.0, le=1.0)
+    Lambda: PositiveFloat
+    c_t: PositiveFloat
+    c_rho: PositiveFloat
+    c: float
+    d1: float
+
+
+class SixTermConstants(TwoTermConstants):
+    a05: float
+    a06: float
+    a14: float
+    a22: float
+
+
+class SixTerm(PureFluid):
+    """Chen, Abbaci, Tang and Sengers (1990)."""
+
+    potential: ClassVar[Unit] = crossover.potential
+
+    constants: SixTermConstants
+    background: Background
+
+    def parameters(self) -> Vector:
+        own = [*self.constants.model_dump().values(), ETA_1990, False]
+        return scaled_parameters(self.critical, self.background, own)
+
+
+class TwoTerm(PureFluid):
+    """Albright, Chen and Sengers (1987): no higher Landau terms, and its own crossover function."""
+
+    potential: ClassVar[Unit] = crossover.potential
+
+    constants: TwoTermConstants
+    background: Background
+
+    def parameters(self) -> Vector:
+        own = [*self.constants.model_dump().values(), 0.0, 0.0, 0.0, 0.0, ETA_1987, True]
+        return scaled_parameters(self.critical, self.background, own)

@@ -1,0 +1,132 @@
+"""What every fluid file holds, and what a family of models must supply."""
+
+import itertools
+import math
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import AfterValidator, Field, PositiveFloat, model_validator
+
+from lookup.kernels.compiler import Unit
+from lookup.kernels.families.scaled import BACKGROUND_TERMS
+from lookup.tomlfile import Section
+
+Vector = NDArray[np.float64]
+
+
+def _ascending(values: list[float]) -> list[float]:
+    if any(a >= b for a, b in itertools.pairwise(values)):
+        raise ValueError("the values must ascend")
+    return values
+
+
+Interval = Annotated[list[PositiveFloat], Field(min_length=2, max_length=2), AfterValidator(_ascending)]
+
+
+class Range(Section):
+    """K and kg/m3; for a mixture, multiples of Tc(x) and rho_c(x)."""
+
+    T: Interval
+    rho: Interval
+
+
+class Critical(Section):
+    T: PositiveFloat
+    rho: PositiveFloat
+    p: PositiveFloat
+
+
+class Match(Section):
+    """A one-phase state whose h and s are given. It sets the zeros of energy and entropy."""
+
+    T: PositiveFloat
+    rho: PositiveFloat
+    h: float
+    s: float
+
+
+class Polyline(Section):
+    T: Annotated[list[PositiveFloat], AfterValidator(_ascending)] = Field(default_factory=list)
+    value: list[float] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if len(self.T) != len(self.value):
+            raise ValueError("T and value must be equally long")
+        return self
+
+    def numbers(self) -> list[float]:
+        return [len(self.T), *self.T, *self.value]
+
+
+class Validity(Section):
+    """Where `valid` is True. A limit that is left out does not apply."""
+
+    inverse_susceptibility: PositiveFloat | None = None
+    T: Interval | None = None
+    rho: Interval | None = None
+    vapor_density: Polyline = Polyline()
+    pressure: Polyline = Polyline()
+
+    def vector(self) -> Vector:
+        """The section that `lookup.kernels.validity` reads."""
+        box = [*(self.T or (0.0, math.inf)), *(self.rho or (0.0, math.inf))]
+        bound = self.inverse_susceptibility or math.inf
+        return np.array([bound, *box, *self.vapor_density.numbers(), *self.pressure.numbers()])
+
+
+class Definition(Section):
+    """A whole fluid file. It travels inside a store as JSON."""
+
+    name: str = Field(min_length=1, max_length=200)
+    family: str
+    citations: list[str] = Field(default_factory=list)
+    range: Range
+
+    @classmethod
+    def expand(cls, contents: dict[str, Any]) -> dict[str, Any]:
+        """Replace what a file only refers to by the thing itself, so that the definition stands alone."""
+        return contents
+
+    def parameters(self) -> Vector:
+        """The numbers that the family's kernels read."""
+        raise NotImplementedError
+
+    def critical_point(self, x: Vector) -> tuple[Any, Any, Any]:
+        """(T, rho, p) at the mole fraction x."""
+        raise NotImplementedError
+
+
+class PureFluid(Definition):
+    """A family sets `potential`, whose contract is in `lookup.kernels.families.scaled`, and `parameters`."""
+
+    potential: ClassVar[Unit]
+
+    molar_mass: PositiveFloat
+    critical: Critical
+    match: Match | None = None
+    validity: Validity = Validity()
+
+    def critical_point(self, x: Vector) -> tuple[Any, Any, Any]:
+        return self.critical.T, self.critical.rho, self.critical.p
+
+
+class Background(Section):
+    """A0 = -1 + A[0] tau + A[1] tau**2 + ..., and mu0 = mu[0] tau**2 + mu[1] tau**3 + ..."""
+
+    A: list[float] = Field(min_length=1, max_length=BACKGROUND_TERMS - 1)
+    mu: list[float] = Field(max_length=BACKGROUND_TERMS - 2)
+
+    def polynomials(self) -> Vector:
+        """The coefficients of A0, then those of mu0."""
+        return np.concatenate([padded([-1.0, *self.A]), padded([0.0, 0.0, *self.mu])])
+
+
+def padded(coefficients: list[float] | Vector, length: int = BACKGROUND_TERMS) -> Vector:
+    return np.pad(np.asarray(coefficients, float), (0, length - len(coefficients)))
+
+
+def scaled_parameters(critical: Critical, background: Background, own: list[float]) -> Vector:
+    """Parameters as `lookup.kernels.families.scaled` lays them out."""
+    return np.concatenate([[critical.T, critical.rho, critical.p], background.polynomials(), own])

@@ -1,0 +1,13 @@
+"""How a definition becomes an image and a set of units: one way for pure fluids, one for binaries."""
+
+from lookup.models.definition import Definition, PureFluid
+from lookup.systems.base import System
+from lookup.systems.pure import PureSystem
+
+
+def system_for(definition: Definition) -> System:
+    if isinstance(definition, PureFluid):
+        return PureSystem(definition)
+    from lookup.systems.binary import BinarySystem
+
+    return BinarySystem(definition)

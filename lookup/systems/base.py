@@ -1,0 +1,83 @@
+"""What pure fluids and binaries share in becoming an image."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from lookup.curve import Curve
+from lookup.errors import ModelError
+from lookup.image import Image
+from lookup.kernels import layout
+from lookup.kernels import record as field
+from lookup.kernels.compiler import Unit
+from lookup.models.definition import Definition, Vector
+
+EDGE_SLACK = 1e-11  # how far, relative to T, rounding may carry an exact state past the range's edge
+
+
+class System(ABC):
+    definition: Definition
+    mixed: bool
+    surface: Unit
+
+    def prepare(self, curve: Curve | None) -> tuple[Image, Curve]:
+        """The image and the saturation curve. A new curve is fitted, and the surface checked, if none is given."""
+        (T_min, T_max), (rho_min, rho_max) = self.definition.range.T, self.definition.range.rho
+        numbers = {layout.T_MIN: T_min, layout.T_MAX: T_max, layout.RHO_MIN: rho_min, layout.RHO_MAX: rho_max}
+        numbers |= {
+            layout.IS_MIXTURE: self.mixed,
+            layout.SURFACE: self.surface.slot,
+            layout.EDGE_SLACK: EDGE_SLACK,
+        }
+        image = self._complete(Image(numbers, {layout.PARAMETERS: self.definition.parameters()}))
+        fitted = self._fit_curve(image) if curve is None else curve
+        image = image.extended(
+            {layout.CURVE_SPAN: fitted.span},
+            {layout.CURVE_INDEX: fitted.index, layout.CURVE: fitted.segments},
+        )
+        if curve is None:
+            self._check_stability(image)
+        return image, fitted
+
+    def _check_stability(self, image: Image) -> None:
+        T, rho, x = np.broadcast_arrays(*self._probes(image))
+        found = image.apply(self.surface, field.SOLVED, T, rho, x)
+        faults = {
+            "no solution": np.isnan(found[..., field.P]),
+            "a negative cv": found[..., field.F_TT] >= 0.0,
+            "a negative dp/drho": found[..., field.F_RR] < 0.0,
+            "a negative pressure": found[..., field.P] <= 0.0,
+        }
+        for fault, where in faults.items():
+            if where.any():
+                place = f"T = {T[where][0]:.6g} K, rho = {rho[where][0]:.6g} kg/m3"
+                raise ModelError(
+                    f"it has {fault} at {place}" + (f", x = {x[where][0]:.3g}" if self.mixed else "")
+                )
+
+    @abstractmethod
+    def _complete(self, image: Image) -> Image:
+        """Add all that the exact kernels need, but for the saturation curve."""
+
+    @abstractmethod
+    def _fit_curve(self, image: Image) -> Curve: ...
+
+    @abstractmethod
+    def _probes(self, image: Image) -> tuple[Vector, Vector, Vector]:
+        """The (T, rho, x) at which stability is checked."""
+
+    @abstractmethod
+    def exact_units(self, pair: int) -> list[Unit]:
+        """The units that an exact solve of a pair needs, besides the block and the flash."""
+
+    @abstractmethod
+    def table_units(self, pair: int) -> list[Unit]:
+        """The units that a table needs besides those."""
+
+    @abstractmethod
+    def property_units(self, name: str) -> list[Unit]:
+        """The units that a derived property needs."""
+
+    @abstractmethod
+    def lacks(self, name: str) -> str | None:
+        """Why a property is missing; None if it is not."""

@@ -1,0 +1,66 @@
+"""Read a TOML file as people save it, and report its faults in one message."""
+
+import codecs
+import os
+import tomllib
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+MAX_BYTES = 1 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class Section(BaseModel):
+    """A table of a TOML file. Unknown keys, NaN and inf are refused, and nothing is coerced from text."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
+
+
+def decode(data: bytes) -> str:
+    """Text from UTF-8, or from UTF-16 or UTF-32 with a byte-order mark. Raises ValueError otherwise."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ValueError(f"line {line} is not UTF-8 text; save the file as UTF-8") from None
+    if "\0" in text:
+        raise ValueError("it is binary, or UTF-16 with no byte-order mark; save it as UTF-8 text")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The contents of a file of at most MAX_BYTES. Raises ValueError with the cause."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise ValueError(f"cannot read it: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise ValueError(f"it is larger than the limit of {MAX_BYTES >> 20} MiB")
+    try:
+        return tomllib.loads(decode(data))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise ValueError(f"not valid TOML: {error}") from None
+
+
+def explain(error: ValidationError) -> str:
+    """pydantic's findings, by the file's own keys."""
+    findings = []
+    for finding in error.errors():
+        key = ".".join(map(str, finding["loc"]))
+        if finding["type"] == "extra_forbidden":
+            findings.append(f"unknown key {key!r}")
+        elif finding["type"] == "missing":
+            findings.append(f"missing key {key!r}")
+        else:
+            message = finding["msg"].removeprefix("Value error, ")
+            given = "" if isinstance(finding["input"], dict) else f" (got {finding['input']!r:.60})"
+            findings.append(f"{key}: {message}{given}" if key else message)
+    return "; ".join(findings)
