@@ -5,6 +5,7 @@ from lookup.exact import Model, model
 from lookup.kernels.codes import Phase, Status
 from lookup.models.catalogue import names as model_names
 from lookup.state import CriticalPoint, Saturation, State
+from lookup.table import Table
 
 __all__ = [
     "CriticalPoint",
@@ -16,6 +17,7 @@ __all__ = [
     "StateError",
     "Status",
     "StoreError",
+    "Table",
     "model",
     "model_names",
 ]

@@ -6,35 +6,14 @@ from lookup.kernels import layout
 from lookup.kernels import record as field
 from lookup.kernels.compiler import call, inline, kernel, unit
 from lookup.kernels.memory import Pointer
+from lookup.kernels.record import load_jet
+from lookup.kernels.thermo import variable
 from lookup.kernels.validity import is_valid
 
 
 @kernel
 def _gradient(record: Pointer, name: int) -> tuple[float, float]:
-    """The derivatives of a state variable with respect to T and rho."""
-    T, v, p, s, cv = (
-        record[field.T],
-        1.0 / record[field.RHO],
-        record[field.P],
-        record[field.S],
-        record[field.CV],
-    )
-    p_T, p_rho = record[field.DP_DT], record[field.DP_DRHO]
-    if name == field.T:
-        return 1.0, 0.0
-    if name == field.RHO:
-        return 0.0, 1.0
-    if name == field.P:
-        return p_T, p_rho
-    if name == field.U:
-        return cv, (p - T * p_T) * v * v
-    if name == field.H:
-        return cv + v * p_T, v * (p_rho - T * p_T * v)
-    if name == field.S:
-        return cv / T, -p_T * v * v
-    if name == field.A:
-        return -s, p * v * v
-    return v * p_T - s, v * p_rho
+    return variable(name, record[field.T], record[field.RHO], load_jet(record, field.P, 1))[1:]
 
 
 @inline

@@ -21,7 +21,7 @@ from lookup.kernels.codes import (
     VAPOR,
 )
 from lookup.kernels.compiler import call, inline, kernel, unit
-from lookup.kernels.dome import saturation_curve
+from lookup.kernels.dome import dome_edges
 from lookup.kernels.equilibrium import ON_DOME, STABLE
 from lookup.kernels.limits import Box, critical_scales, inside, range_at
 from lookup.kernels.memory import Pointer
@@ -111,13 +111,6 @@ def _across_isochores(
 
 
 @kernel
-def _dome_edges(image: Pointer, T: float) -> tuple[float, float]:
-    if image[layout.TC] <= T:
-        return image[layout.RHO_C], image[layout.RHO_C]
-    return saturation_curve(image, T)[:2]
-
-
-@kernel
 def _saturation_temperature(image: Pointer, p: float, record: Pointer) -> float:
     """NaN if the saturation curve does not reach p inside the range."""
     Tc, T_min = image[layout.TC], image[layout.T_MIN]
@@ -139,7 +132,7 @@ def _on_dome(image: Pointer, T: float, quality: float, side: int, box: Box, reco
     """The two-phase state of a quality, or the saturated phase that `side` names."""
     if not (box[0] <= T <= min(box[1], image[layout.TC])):
         return OUT_OF_RANGE
-    rho_l, rho_v = _dome_edges(image, T)
+    rho_l, rho_v = dome_edges(image, T)
     rho = min(max(rho_l * rho_v / (rho_v + quality * (rho_l - rho_v)), rho_v), rho_l)
     if side:
         rho = rho_l if side == LIQUID else rho_v
@@ -168,7 +161,7 @@ def _pure_pressure_temperature(
         excess = p - record[field.P]
         if abs(excess) <= _SATURATION_BAND * (p + T * _read(record)[5]):
             return _on_dome(image, T, 0.0, side, box, record) if side else AMBIGUOUS
-        rho_l, rho_v = _dome_edges(image, T)
+        rho_l, rho_v = dome_edges(image, T)
         low, high = (max(rho_l, box[2]), box[3]) if excess > 0.0 else (box[2], min(rho_v, box[3]))
         if low > high:
             return OUT_OF_RANGE
@@ -184,7 +177,7 @@ def _pure_isobar(image: Pointer, pair: int, p: float, b: float, box: Box, record
     T = _saturation_temperature(image, p, record)
     side = 0
     if image[layout.TC] > T:
-        rho_l, rho_v = _dome_edges(image, T)
+        rho_l, rho_v = dome_edges(image, T)
         _evaluate(image, ON_DOME, T, rho_l, 0.0, record)
         _u, h, s, _cv, _k, dp_dT = _read(record)
         quality = ((b - h) / T if pair == codes.P_H else b - s) / (dp_dT * (rho_l - rho_v) / (rho_l * rho_v))

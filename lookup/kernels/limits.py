@@ -47,7 +47,11 @@ def inside(box: Box, T: float, rho: float) -> bool:
 
 
 @inline
-def in_exact_zone(image: Pointer, T: float, rho: float) -> bool:
-    """T and rho are in the image's own units."""
-    near_T = abs(T - image[layout.TC]) < image[layout.ZONE_T]
-    return near_T & (abs(rho - image[layout.RHO_C]) < image[layout.ZONE_RHO])
+def exact_zone(image: Pointer) -> Box:
+    """(Tc, the zone's half-width in T, rho_c, its half-width in rho), in the image's own units."""
+    return image[layout.TC], image[layout.ZONE_T], image[layout.RHO_C], image[layout.ZONE_RHO]
+
+
+@inline
+def in_zone(zone: Box, T: float, rho: float) -> bool:
+    return (abs(T - zone[0]) < zone[1]) & (abs(rho - zone[2]) < zone[3])

@@ -65,3 +65,24 @@ def scratch(_: Any, count: Any) -> Any:
         return memory
 
     return DOUBLES(count), generate
+
+
+@intrinsic
+def as_singles(_: Any, pointer: Any) -> Any:
+    """The same memory, read as float32."""
+    return _cast(DOUBLES, types.CPointer(types.float32), "bitcast")
+
+
+@intrinsic
+def prefetch(_: Any, pointer: Any) -> Any:
+    """Start loading a cache line. Any address is safe."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word = ir.IntType(32)
+        address = builder.bitcast(arguments[0], cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(hint, [address, word(0), word(3), word(1)])
+        return context.get_dummy_value()
+
+    return types.none(pointer), generate

@@ -1,68 +1,27 @@
-"""Polynomials of degree seven with their derivatives, in explicit vector instructions.
-
-LLVM lowers the four-lane vectors to whatever the processor has.
-"""
+"""Polynomials of degree seven with their derivatives, in explicit vector instructions."""
 
 from typing import Any
 
-from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
 from lookup.kernels.compiler import DOUBLES, inline
 from lookup.kernels.memory import Pointer
+from lookup.kernels.vectors import LANES, VECTOR, Lanes
 
 ORDER = 8
 PATCH = ORDER * ORDER
-_LANES = 4
-_VECTOR = ir.VectorType(ir.DoubleType(), _LANES)
-_INDEX = ir.IntType(32)
 
 
-class _Lanes:
-    """Emits arithmetic on four doubles at a time."""
-
-    def __init__(self, builder: Any) -> None:
-        self.builder = builder
-        signature = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
-        self._fma = cgutils.get_or_insert_function(builder.module, signature, "llvm.fmuladd.v4f64")
-
-    def fma(self, a: Any, b: Any, c: Any) -> Any:
-        return self.builder.call(self._fma, [a, b, c])
-
-    def times(self, a: Any, b: Any) -> Any:
-        return self.builder.fmul(a, _VECTOR([float(v) for v in b]) if isinstance(b, list) else b)
-
-    def pick(self, a: Any, b: Any, lanes: list[int]) -> Any:
-        return self.builder.shuffle_vector(a, b, ir.VectorType(_INDEX, _LANES)(lanes))
-
-    def splat(self, value: Any) -> Any:
-        first = self.builder.insert_element(_VECTOR(ir.Undefined), value, _INDEX(0))
-        return self.pick(first, first, [0] * _LANES)
-
-    def address(self, pointer: Any, offset: int) -> Any:
-        return self.builder.bitcast(self.builder.gep(pointer, [_INDEX(offset)]), _VECTOR.as_pointer())
-
-    def horner(self, pointer: Any, offset: int, stride: int, x: Any) -> list[Any]:
-        """Value, slope and half the curvature of four polynomials whose coefficients are `stride` apart."""
-        rows = [self.builder.load(self.address(pointer, offset + i * stride), align=8) for i in range(ORDER)]
-        value, slope, half = rows[-1], None, None
-        for row in reversed(rows[:-1]):
-            half = slope if half is None else self.fma(half, x, slope)
-            slope = value if slope is None else self.fma(slope, x, value)
-            value = self.fma(value, x, row)
-        return [value, slope, half]
-
-    def sums(self, vectors: list[Any]) -> Any:
-        """The sum of the lanes of each of four vectors."""
-        add, (a, b, c, d) = self.builder.fadd, vectors
-        ab = add(self.pick(a, b, [0, 4, 2, 6]), self.pick(a, b, [1, 5, 3, 7]))
-        cd = add(self.pick(c, d, [0, 4, 2, 6]), self.pick(c, d, [1, 5, 3, 7]))
-        return add(self.pick(ab, cd, [0, 1, 6, 7]), self.pick(ab, cd, [2, 3, 4, 5]))
-
-    def unpack(self, vector: Any, count: int = _LANES) -> list[Any]:
-        return [self.builder.extract_element(vector, _INDEX(lane)) for lane in range(count)]
+def _horner(v: Lanes, pointer: Any, offset: int, stride: int, x: Any) -> list[Any]:
+    """Value, slope and half the curvature of four polynomials whose coefficients are `stride` apart."""
+    rows = [v.load(pointer, offset + i * stride) for i in range(ORDER)]
+    value, slope, half = rows[-1], None, None
+    for row in reversed(rows[:-1]):
+        half = slope if half is None else v.fma(half, x, slope)
+        slope = value if slope is None else v.fma(slope, x, value)
+        value = v.fma(value, x, row)
+    return [value, slope, half]
 
 
 @intrinsic
@@ -70,10 +29,10 @@ def patch_derivatives(_: Any, coefficients: Any, x: Any, y: Any) -> Any:
     """(f, f_x, f_y, f_xx, f_xy, f_yy) of f = sum of coefficients[8 i + j] x**i y**j."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        v = _Lanes(builder)
+        v = Lanes(builder)
         pointer, x, y = arguments[0], v.splat(arguments[1]), v.splat(arguments[2])
-        low, high = v.horner(pointer, 0, ORDER, x), v.horner(pointer, _LANES, ORDER, x)
-        one, y2 = _VECTOR([1.0] * _LANES), v.times(y, y)
+        low, high = _horner(v, pointer, 0, ORDER, x), _horner(v, pointer, LANES, ORDER, x)
+        one, y2 = VECTOR([1.0] * LANES), v.times(y, y)
         powers = v.times(v.pick(one, y, [0, 5, 2, 7]), v.pick(one, y2, [0, 1, 6, 7]))  # y**0 to y**3
         from_2 = v.times(powers, y2)
         from_3 = v.times(from_2, y)
@@ -100,8 +59,8 @@ def curve_derivatives(_: Any, coefficients: Any, x: Any) -> Any:
     """Four values, four slopes and four curvatures of f_k = sum of coefficients[4 i + k] x**i."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        v = _Lanes(builder)
-        value, slope, half = v.horner(arguments[0], 0, _LANES, v.splat(arguments[1]))
+        v = Lanes(builder)
+        value, slope, half = _horner(v, arguments[0], 0, LANES, v.splat(arguments[1]))
         numbers = v.unpack(value) + v.unpack(slope) + v.unpack(builder.fadd(half, half))
         return context.make_tuple(builder, signature.return_type, numbers)
 
@@ -110,11 +69,11 @@ def curve_derivatives(_: Any, coefficients: Any, x: Any) -> Any:
 
 def _collapse(derivative: int) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        v = _Lanes(builder)
+        v = Lanes(builder)
         z = v.splat(arguments[1])
-        for offset in range(0, PATCH, _LANES):
-            result = v.horner(arguments[0], offset, PATCH, z)[derivative]
-            builder.store(result, v.address(arguments[2], offset), align=8)
+        for offset in range(0, PATCH, LANES):
+            result = _horner(v, arguments[0], offset, PATCH, z)[derivative]
+            v.store(result, arguments[2], offset)
         return context.get_dummy_value()
 
     return types.none(DOUBLES, types.float64, DOUBLES), generate

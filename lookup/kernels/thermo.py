@@ -5,6 +5,7 @@ The formulas hold in two phases too: there F is linear in rho, so F_rhorho is 0 
 
 import math
 
+from lookup.kernels import record as field
 from lookup.kernels.compiler import inline
 from lookup.kernels.record import Jet
 
@@ -29,6 +30,29 @@ def responses(T: float, v: float, cv: float, dp_drho: float, dp_dT: float) -> tu
     """(cp, w). At the critical point, where cv is inf and dp/drho is 0, they are inf and 0."""
     thermal = T * (dp_dT * v) * (dp_dT * v)
     return cv + thermal / dp_drho, math.sqrt(dp_drho + thermal / cv)
+
+
+@inline
+def variable(name: int, T: float, rho: float, jet: Jet) -> tuple[float, float, float]:
+    """One of T, rho, p, u, h, s, a and g, by its field, with its derivatives in T and in rho."""
+    v, p = 1.0 / rho, jet[0]
+    u, h, s, a = energies(T, v, jet)
+    cv, p_rho, p_T = slopes(T, rho, v, jet)
+    if name == field.T:
+        return T, 1.0, 0.0
+    if name == field.RHO:
+        return rho, 0.0, 1.0
+    if name == field.P:
+        return p, p_T, p_rho
+    if name == field.U:
+        return u, cv, (p - T * p_T) * v * v
+    if name == field.H:
+        return h, cv + v * p_T, v * (p_rho - T * p_T * v)
+    if name == field.S:
+        return s, cv / T, -p_T * v * v
+    if name == field.A:
+        return a, -s, p * v * v
+    return jet[2], v * p_T - s, v * p_rho
 
 
 @inline

@@ -59,7 +59,11 @@ class PureSystem(System):
         return [self.surface]
 
     def table_units(self, pair: int) -> list[Unit]:
-        return []
+        from lookup.kernels import interpolation, newton
+
+        if pair == 0 or pair > newton.LAST_PAIR:
+            return [interpolation.surface, interpolation.lookup_block]
+        return [interpolation.surface, interpolation.lookup_block, newton.invert_block]
 
     def property_units(self, name: str) -> list[Unit]:
         return []

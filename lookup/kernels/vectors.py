@@ -1,0 +1,85 @@
+"""Explicit vector arithmetic, four doubles at a time. LLVM lowers it to whatever the processor has."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from lookup.kernels.compiler import DOUBLES
+
+LENGTH = 64  # of the vectors that `dot` and `add_multiple` take
+LANES = 4
+VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_INDEX = ir.IntType(32)
+
+
+class Lanes:
+    """Emits arithmetic on four doubles at a time."""
+
+    def __init__(self, builder: Any) -> None:
+        self.builder = builder
+        signature = ir.FunctionType(VECTOR, [VECTOR] * 3)
+        self._fma = cgutils.get_or_insert_function(builder.module, signature, "llvm.fmuladd.v4f64")
+
+    def fma(self, a: Any, b: Any, c: Any) -> Any:
+        return self.builder.call(self._fma, [a, b, c])
+
+    def times(self, a: Any, b: Any) -> Any:
+        return self.builder.fmul(a, VECTOR([float(v) for v in b]) if isinstance(b, list) else b)
+
+    def pick(self, a: Any, b: Any, lanes: list[int]) -> Any:
+        return self.builder.shuffle_vector(a, b, ir.VectorType(_INDEX, LANES)(lanes))
+
+    def splat(self, value: Any) -> Any:
+        first = self.builder.insert_element(VECTOR(ir.Undefined), value, _INDEX(0))
+        return self.pick(first, first, [0] * LANES)
+
+    def _address(self, pointer: Any, offset: int) -> Any:
+        return self.builder.bitcast(self.builder.gep(pointer, [_INDEX(offset)]), VECTOR.as_pointer())
+
+    def load(self, pointer: Any, offset: int) -> Any:
+        return self.builder.load(self._address(pointer, offset), align=8)
+
+    def store(self, vector: Any, pointer: Any, offset: int) -> None:
+        self.builder.store(vector, self._address(pointer, offset), align=8)
+
+    def sums(self, vectors: list[Any]) -> Any:
+        """The sum of the lanes of each of four vectors."""
+        add, (a, b, c, d) = self.builder.fadd, vectors
+        ab = add(self.pick(a, b, [0, 4, 2, 6]), self.pick(a, b, [1, 5, 3, 7]))
+        cd = add(self.pick(c, d, [0, 4, 2, 6]), self.pick(c, d, [1, 5, 3, 7]))
+        return add(self.pick(ab, cd, [0, 1, 6, 7]), self.pick(ab, cd, [2, 3, 4, 5]))
+
+    def unpack(self, vector: Any, count: int = LANES) -> list[Any]:
+        return [self.builder.extract_element(vector, _INDEX(lane)) for lane in range(count)]
+
+
+@intrinsic
+def dot(_: Any, a: Any, b: Any) -> Any:
+    """The scalar product, summed in one fixed order."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        v, sums = Lanes(builder), [VECTOR([0.0] * LANES)] * 4
+        for n, offset in enumerate(range(0, LENGTH, LANES)):
+            sums[n % 4] = v.fma(v.load(arguments[0], offset), v.load(arguments[1], offset), sums[n % 4])
+        lanes = v.unpack(builder.fadd(builder.fadd(sums[0], sums[1]), builder.fadd(sums[2], sums[3])))
+        return builder.fadd(builder.fadd(lanes[0], lanes[2]), builder.fadd(lanes[1], lanes[3]))
+
+    return types.float64(DOUBLES, DOUBLES), generate
+
+
+@intrinsic
+def add_multiple(_: Any, target: Any, source: Any, factor: Any) -> Any:
+    """target += factor * source."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        v = Lanes(builder)
+        scale = v.splat(arguments[2])
+        for offset in range(0, LENGTH, LANES):
+            total = v.fma(scale, v.load(arguments[1], offset), v.load(arguments[0], offset))
+            v.store(total, arguments[0], offset)
+        return context.get_dummy_value()
+
+    return types.none(DOUBLES, DOUBLES, types.float64), generate

@@ -1,0 +1,1 @@
+"""Build, check and export crossover property tables."""
