@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
 from lookup.kernels.compiler import Unit
 from lookup.kernels.families.scaled import BACKGROUND_TERMS
+from lookup.models.transport import Transport
 from lookup.tomlfile import Section
 
 Vector = NDArray[np.float64]
@@ -107,6 +108,13 @@ class PureFluid(Definition):
     critical: Critical
     match: Match | None = None
     validity: Validity = Validity()
+    transport: Transport | None = None
+
+    @model_validator(mode="after")
+    def _transport_fits(self) -> Self:
+        if self.transport is not None:
+            self.transport.check(self.critical.T, self.critical.rho, self.range.T, self.range.rho)
+        return self
 
     def critical_point(self, x: Vector) -> tuple[Any, Any, Any]:
         return self.critical.T, self.critical.rho, self.critical.p

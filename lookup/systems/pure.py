@@ -5,7 +5,7 @@ import numpy as np
 from lookup.curve import Curve, fit_curve
 from lookup.errors import ModelError
 from lookup.image import Image
-from lookup.kernels import equilibrium, layout
+from lookup.kernels import equilibrium, layout, transport
 from lookup.kernels import record as field
 from lookup.kernels.compiler import Unit
 from lookup.kernels.thermo import energies
@@ -42,6 +42,8 @@ class PureSystem(System):
         image = image.extended(
             numbers | {layout.POTENTIAL: fluid.potential.slot}, {layout.VALIDITY: fluid.validity.vector()}
         )
+        if fluid.transport is not None:
+            image = image.extended({}, {layout.TRANSPORT: fluid.transport.vector()})
         if (match := fluid.match) is None:
             return image
         energy, entropy = zeros_of_energy(image, self.surface, match.T, match.rho, 0.0, match.h, match.s)
@@ -66,11 +68,11 @@ class PureSystem(System):
         return [interpolation.surface, interpolation.lookup_block, newton.invert_block]
 
     def property_units(self, name: str) -> list[Unit]:
-        return []
+        return [transport.transport] if name in TRANSPORT else []
 
     def lacks(self, name: str) -> str | None:
         if name in MIXTURE:
             return "it is a pure fluid"
-        if name in TRANSPORT:
+        if name in TRANSPORT and self.definition.transport is None:
             return "its fluid file has no [transport] section"
         return None
