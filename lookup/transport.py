@@ -153,7 +153,7 @@ def conductivity_enhancement(
     reference_compressibility: ArrayLike,
     viscosity: ArrayLike,
 ) -> Any:
-    """The enhancement (11) in W/(m K), to be added to a background. See `correlation_length` for the inputs."""
+    """The enhancement (11) in W/(m K), to add to a background. See `correlation_length` for the inputs."""
     xi = correlation_length(
         parameters,
         T=T,

@@ -21,7 +21,7 @@ class System(ABC):
     surface: Unit
 
     def prepare(self, curve: Curve | None) -> tuple[Image, Curve]:
-        """The image and the saturation curve. A new curve is fitted, and the surface checked, if none is given."""
+        """The image and the saturation curve. With no curve given, fit one and check the surface."""
         (T_min, T_max), (rho_min, rho_max) = self.definition.range.T, self.definition.range.rho
         numbers = {layout.T_MIN: T_min, layout.T_MAX: T_max, layout.RHO_MIN: rho_min, layout.RHO_MAX: rho_max}
         numbers |= {

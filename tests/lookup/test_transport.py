@@ -207,7 +207,7 @@ def test_models_use_the_public_formula_on_their_own_surface(fluid):
 
 @pytest.mark.parametrize(("fluid", "z"), [("co2", 0.0), ("ethane", 0.0), ("water", 0.068)])
 def test_conductivity_diverges_as_mode_coupling_theory_says(fluid, z):
-    """cp/(viscosity xi) goes as tau**-(gamma - nu - z nu). The surface's gamma is the parameters' to 0.003."""
+    """cp/(viscosity xi) goes as tau**-(gamma - nu - z nu). The gammas in use differ by 0.003."""
     model = lookup.model(fluid)
     point = model.critical_point()
     T = point.T * (1.0 + np.array([1e-11, 1e-10]))

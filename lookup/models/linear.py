@@ -1,0 +1,30 @@
+"""Fluid files of the linear family."""
+
+from typing import ClassVar
+
+from pydantic import PositiveFloat
+
+from lookup.kernels.compiler import Unit
+from lookup.kernels.families import linear
+from lookup.models.definition import Background, PureFluid, Vector, scaled_parameters
+from lookup.tomlfile import Section
+
+
+class LinearConstants(Section):
+    a: PositiveFloat
+    k0: PositiveFloat
+    k1: float
+    c: float
+    P11: float
+
+
+class Linear(PureFluid):
+    """Albright, Edwards, Chen and Sengers (1987). The background's A are the paper's -P."""
+
+    potential: ClassVar[Unit] = linear.potential
+
+    constants: LinearConstants
+    background: Background
+
+    def parameters(self) -> Vector:
+        return scaled_parameters(self.critical, self.background, [*self.constants.model_dump().values()])
