@@ -170,7 +170,8 @@ def conductivity_enhancement(
 
 def _background(fluid: str, which: int, T: ArrayLike, rho: ArrayLike) -> Any:
     k = _built_in(fluid)[1]
-    return _plain(kernel.background(k, int(k[which]), _physical("T", T), _covered(fluid, rho)))
+    with np.errstate(all="ignore"):
+        return _plain(kernel.background(k, int(k[which]), _physical("T", T), _covered(fluid, rho)))
 
 
 def _covered(fluid: str, rho: ArrayLike) -> NDArray[np.float64]:

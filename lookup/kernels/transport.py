@@ -77,7 +77,7 @@ def _eucken_factor(k: Pointer, start: int, stop: int, T: Values) -> Values:
 
 @kernel
 def background(k: Pointer, at: int, T: Values, rho: Values) -> Values:
-    """The background that starts at k[at], in Pa s or W/(m K)."""
+    """The background that starts at k[at], in Pa s or W/(m K). NaN past a pole or a zero of its correlation."""
     log_T, log_rho = np.log(T), np.log(rho + _TINY)
     root = np.exp(log_T / 3.0)
     total, stop = 0.0, at + 1
@@ -95,7 +95,8 @@ def background(k: Pointer, at: int, T: Values, rho: Values) -> Values:
                 value = _power_sum(k, start, stop, log_T, log_rho, root)
                 product = product * value if form == SUM else product / value
         total = total + product
-    return total
+    positive = np.maximum(total, 0.0)
+    return total * (positive / positive)  # times 1, or times 0/0: arrays take no branch
 
 
 @inline

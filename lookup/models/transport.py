@@ -188,8 +188,8 @@ class Transport(Section):
         offsets = np.cumsum([kernel.HEAD, len(parts[0]), len(parts[1])])
         return np.concatenate([head, offsets, *parts])
 
-    def check(self, T_c: float, rho_c: float, T_range: list[float], rho_range: list[float]) -> None:
-        """Raise ValueError unless this suits a fluid with that critical point, over that range."""
+    def check(self, T_c: float, rho_c: float, rho_range: list[float]) -> None:
+        """Raise ValueError unless this suits a fluid with that critical point, over those densities."""
         own = self.enhancement
         if abs(own.T_c / T_c - 1.0) > 0.05 or abs(own.rho_c / rho_c - 1.0) > 0.1:
             raise ValueError(
@@ -198,3 +198,13 @@ class Transport(Section):
             )
         if rho_range[1] > self.reference.rho_max:
             raise ValueError(f"range.rho goes past transport.reference.rho_max, {self.reference.rho_max:g}")
+        k = self.vector()
+        with np.errstate(all="ignore"):
+            found = {
+                "viscosity": kernel.background(k, int(k[kernel.VISCOSITY]), T_c, rho_c),
+                "conductivity": kernel.background(k, int(k[kernel.CONDUCTIVITY]), T_c, rho_c),
+                "reference.dp_drho": kernel.reference_slope(k, np.linspace(rho_range[0], rho_range[1])).min(),
+            }
+        for name, value in found.items():
+            if not 0.0 < value < math.inf:
+                raise ValueError(f"transport.{name} does not come out positive and finite")

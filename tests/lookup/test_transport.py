@@ -85,6 +85,11 @@ def test_reference_isotherm_follows_the_reference_equation_at_all_densities(flui
     np.testing.assert_allclose(transport.reference_compressibility(fluid, rho=rho), expected, rtol=5e-5)
 
 
+def test_ethane_viscosity_is_nan_past_the_pole_of_its_correlation():
+    before, past = transport.background_viscosity("ethane", T=200.0, rho=[650.0, 690.0])
+    assert before > 0.0 and math.isnan(past)
+
+
 def test_viscosity_factor_has_no_step_and_reaches_its_power_law():
     for joint in (0.3817016416e-9, 1.9e-9):
         below, above = (kernel.viscosity_factor(WATER, joint * (1 + step)) for step in (-1e-14, 1e-14))

@@ -1,0 +1,38 @@
+"""The reference equations of state, through CoolProp."""
+
+import CoolProp
+import numpy as np
+from numpy.typing import ArrayLike
+
+REFERENCE_FLUIDS = {
+    "co2": "CO2",
+    "water": "Water",
+    "ethane": "Ethane",
+    "ethane-1990": "Ethane",
+    "co2-two-term": "CO2",
+    "co2-linear": "CO2",
+}
+_OUTPUTS = {
+    "p": CoolProp.iP,
+    "cv": CoolProp.iCvmass,
+    "cp": CoolProp.iCpmass,
+    "w": CoolProp.ispeed_sound,
+    "conductivity": CoolProp.iconductivity,
+    "compressibility": CoolProp.iisothermal_compressibility,
+}
+
+
+def reference_state(model: str) -> CoolProp.AbstractState:
+    return CoolProp.AbstractState("HEOS", REFERENCE_FLUIDS[model])
+
+
+def reference_values(model: str, name: str, T: ArrayLike, rho: ArrayLike) -> np.ndarray:
+    """A property on the one-phase surface, even just inside the reference equation's own dome."""
+    state = reference_state(model)
+    state.specify_phase(CoolProp.iphase_gas)
+
+    def value(T: float, rho: float) -> float:
+        state.update(CoolProp.DmassT_INPUTS, rho, T)
+        return state.keyed_output(_OUTPUTS[name])
+
+    return np.vectorize(value, otypes=[float])(T, rho)
