@@ -1,6 +1,7 @@
 """Trace a pure fluid's saturation curve, and fit the polynomials that `lookup.kernels.dome` reads."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,13 @@ class Curve(NamedTuple):
     span: float
     index: NDArray[np.int32]
     segments: Array
+
+    @classmethod
+    def of_octaves(cls, span: float, depths: Sequence[int], parts: Sequence[Array]) -> "Curve":
+        """From the depth and the segments of each octave but the innermost, which no state reaches."""
+        index = np.zeros((dome.OCTAVES, 2), np.int32)
+        index[2:, 0], index[1:, 1] = np.cumsum([len(part) for part in parts[:-1]]), depths
+        return cls(span, index, np.concatenate(parts))
 
 
 class Trace:
@@ -120,6 +128,4 @@ def fit_curve(image: Image) -> Curve:
         raise ModelError(
             f"its saturation curve is not smooth between T = {where.min():.6g} and {where.max():.6g} K"
         )
-    index = np.zeros((dome.OCTAVES, 2), np.int32)
-    index[2:, 0], index[1:, 1] = np.cumsum([len(part) for part in parts[:-1]]), depths
-    return Curve(span, index, np.concatenate(parts))
+    return Curve.of_octaves(span, depths, parts)

@@ -33,6 +33,7 @@ _PAIR_NAMES = {code: pair for pair, code in PAIRS.items()} | {
     codes.P_SATURATED: ("p",),
 }
 _PHASES, _STATUSES = tuple(Phase), tuple(Status)
+_ENVELOPE = {None: codes.LIQUID, "bubble": codes.LIQUID, "dew": codes.VAPOR, "retrograde": codes.RETROGRADE}
 _REASONS = {
     Status.OUT_OF_RANGE: "has no solution in range",
     Status.BAD_INPUT: "is not a physical input (NaN, inf, not positive, or a fraction outside 0 to 1)",
@@ -303,14 +304,20 @@ class Fluid:
 
         For a mixture, `kind` says which phase has the composition `x`: the liquid ("bubble", the
         default) or the vapour ("dew"). The other is the first trace of the new phase, with its own `x`.
+        Where an isotherm or isobar meets one branch twice, "retrograde" gives the point nearer the critical line.
         """
         if (T is None) == (p is None):
             raise ValueError("saturation() takes either T or p")
-        if kind not in (None, "bubble", "dew"):
-            raise ValueError(f"kind must be 'bubble' or 'dew', not {kind!r}")
+        if kind not in _ENVELOPE or (kind is not None and not self._mixed):
+            raise ValueError(f"kind is 'bubble', 'dew' or 'retrograde', and for mixtures alone; not {kind!r}")
         fluid = self.model if exact else self
+        inputs = {name: value for name, value in (("T", T), ("p", p), ("x", x)) if value is not None}
+        if any(hasattr(value, "dims") for value in inputs.values()):
+            from lookup.labelled import labelled_saturation
+
+            return labelled_saturation(fluid, inputs, props=props, kind=kind, on_error=on_error)
         pair, value = (codes.P_SATURATED, p) if T is None else (codes.T_SATURATED, T)
-        pair += PHASE_UNIT * (codes.VAPOR if kind == "dew" else codes.LIQUID)
+        pair += PHASE_UNIT * _ENVELOPE[kind]
         if props is not None:
             props = ["T", "p", *([props] if isinstance(props, str) else props)]
         liquid, vapor = (
@@ -332,3 +339,19 @@ class Fluid:
         from lookup.widom import pseudo_critical_state
 
         return pseudo_critical_state(self, as_doubles("p", p), x, on_error)
+
+    def azeotrope(self, *, T: Any) -> Saturation:
+        """A mixture's coexisting phases of equal composition. Raises `StateError` where there are none."""
+        from lookup.mixing import azeotrope
+
+        return azeotrope(self, as_doubles("T", T))
+
+    def excess_enthalpy(self, *, p: Any, T: Any, x: Any, on_error: str = "raise") -> Any:
+        """h less that of the unmixed components at the same p and T, in J per kg of mixture.
+
+        The model forces zeta = x on the critical line, which distorts the heat of mixing: Jin et al.
+        vouch for its order of magnitude only.
+        """
+        from lookup.mixing import excess_enthalpy
+
+        return excess_enthalpy(self, p, T, x, on_error)

@@ -5,13 +5,11 @@ the reference in p, cv, dp/drho, dp/dT and the saturated densities are linear, s
 least-squares problem. It is reweighted toward the least worst gap, and a penalty keeps the gaps smooth.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.interpolate import BSpline
 
-from lookup.errors import ModelError
 from lookup.kernels.compiler import call, entry
 from lookup.kernels.families import wide
 from lookup.kernels.families.reference import reference_jet
@@ -22,7 +20,7 @@ from lookup.kernels.record import add, load_jet, store_jet
 from lookup.kernels.thermo import slopes
 from lookup.models import coolprop
 from lookup.models.definition import Vector
-from lookup.models.wide import Join, Wide
+from lookup.models.wide import Wide
 
 # Every position is dyadic, so that it falls on a face of a table's cells.
 T_FADE, RHO_FADE = [1 / 32, 1 / 8], [5 / 32, 7 / 16]

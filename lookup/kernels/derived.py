@@ -37,6 +37,8 @@ def derivative(record: Pointer, of: int, wrt: int, constant: int) -> float:
 def derived(image: Pointer, code: int, _: float, __: float, ___: float, record: Pointer) -> int:
     """Write one property to the record's RESULT. Transport properties must be in the record already."""
     rho = record[field.RHO]
+    if image[layout.IS_MIXTURE] and (code == field.VALID or code == field.MU_1 or code == field.MU_2):
+        return call(layout.BINARY_DERIVED_SLOT, image, code, 0.0, 0.0, 0.0, record)
     if code >= field.DERIVATIVE:
         value = derivative(record, (code >> 10) & 31, (code >> 5) & 31, code & 31)
     elif code == field.VALID:
@@ -49,8 +51,6 @@ def derived(image: Pointer, code: int, _: float, __: float, ___: float, record: 
         value = derivative(record, field.T, field.P, field.H)
     elif code == field.GRUENEISEN:
         value = derivative(record, field.P, field.U, field.RHO) / rho
-    elif code == field.MU_1 or code == field.MU_2:
-        return call(layout.BINARY_SATURATION_SLOT, image, code, 0.0, 0.0, 0.0, record)
     else:
         value = record[code]
     record[field.RESULT] = value

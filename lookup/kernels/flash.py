@@ -129,20 +129,32 @@ def _saturation_temperature(image: Pointer, p: float, record: Pointer) -> float:
 
 @kernel
 def _on_dome(image: Pointer, T: float, quality: float, side: int, box: Box, record: Pointer) -> int:
-    """The two-phase state of a quality, or the saturated phase that `side` names."""
+    """The two-phase state of a quality, or the saturated phase that `side` names.
+
+    The two-phase states in range rest on both saturated phases, so those are given even where their
+    densities lie outside it. No cell covers them there, and the model is solved.
+    """
     if not (box[0] <= T <= min(box[1], image[layout.TC])):
         return OUT_OF_RANGE
     rho_l, rho_v = dome_edges(image, T)
     rho = min(max(rho_l * rho_v / (rho_v + quality * (rho_l - rho_v)), rho_v), rho_l)
     if side:
         rho = rho_l if side == LIQUID else rho_v
-    if not inside(box, T, rho):
+    elif not inside(box, T, rho):
         return OUT_OF_RANGE
     if not _evaluate(image, ON_DOME, T, image[layout.RHO_C] if side else rho, 0.0, record):
         return NOT_CONVERGED
     p = record[field.P]
-    if side and not _evaluate(image, STABLE, T, rho, 0.0, record):
-        return NOT_CONVERGED
+    if side:
+        call(
+            int(image[layout.SURFACE]) if inside(box, T, rho) else layout.EXACT_SLOT,
+            image,
+            STABLE,
+            T,
+            rho,
+            0.0,
+            record,
+        )
     record[field.P] = p
     if record[field.PHASE] == TWO_PHASE:
         record[field.QUALITY] = quality
@@ -154,7 +166,7 @@ def _pure_pressure_temperature(
     image: Pointer, p: float, T: float, side: int, box: Box, record: Pointer
 ) -> int:
     if image[layout.TC] == T and p == image[layout.PC]:
-        return _on_dome(image, T, 0.0, LIQUID, box, record)
+        return _on_dome(image, T, 0.0, 0, box, record)
     if image[layout.TC] > T:
         guess = record[field.RHO]
         _evaluate(image, ON_DOME, T, image[layout.RHO_C], 0.0, record)
@@ -201,6 +213,12 @@ def _pure_isobar(image: Pointer, pair: int, p: float, b: float, box: Box, record
 
 
 @inline
+def _is_flat(record: Pointer) -> bool:
+    """Whether p cannot fix rho: a mixture boils like a pure fluid at x = 0, x = 1 and the azeotrope."""
+    return record[field.RHO] ** 2 * record[field.F_RR] < 1e-13 * record[field.P]
+
+
+@inline
 def _well_formed(pair: int, a: float, b: float) -> bool:
     if not (math.isfinite(a) and math.isfinite(b) and (a > 0.0 or pair == codes.H_S)):
         return False
@@ -233,7 +251,7 @@ def _solve(image: Pointer, pair: int, side: int, a: float, b: float, x: float, r
         )
     if pair >= codes.T_QUALITY:
         if not pure:
-            return call(layout.BINARY_SATURATION_SLOT, image, pair, a, b, x, record)
+            return call(layout.BINARY_SATURATION_SLOT, image, pair + PHASE_UNIT * side, a, b, x, record)
         by_pressure = pair == codes.P_QUALITY or pair == codes.P_SATURATED
         T = _saturation_temperature(image, a, record) if by_pressure else a
         return _on_dome(image, T, b, int(b) if pair >= codes.T_SATURATED else 0, box, record)
@@ -244,7 +262,11 @@ def _solve(image: Pointer, pair: int, side: int, a: float, b: float, x: float, r
             return _pure_pressure_temperature(image, a, b, side, box, record)
     elif pure and pair != codes.H_S:
         return _pure_isobar(image, pair, a, b, box, record)
-    return _across_isochores(image, pair, a, b, x, box, record)
+    status = _across_isochores(image, pair, a, b, x, box, record)
+    if pair == codes.P_T and status <= EXACT and record[field.PHASE] == TWO_PHASE and _is_flat(record):
+        kind = codes.T_SATURATED + PHASE_UNIT * side
+        return call(layout.BINARY_SATURATION_SLOT, image, kind, b, side, x, record) if side else AMBIGUOUS
+    return status
 
 
 @unit(layout.FLASH_SLOT)
@@ -253,6 +275,7 @@ def flash(image: Pointer, kind: int, a: float, b: float, x: float, record: Point
     pair = kind & PAIR_MASK
     if not (_well_formed(pair, a, b) and 0.0 <= x <= 1.0):
         return fail(record, BAD_INPUT)
+    record[field.X] = x
     status = _solve(image, pair, kind // PHASE_UNIT, a, b, x, record)
     if status > EXACT:
         return fail(record, status)
@@ -260,5 +283,4 @@ def flash(image: Pointer, kind: int, a: float, b: float, x: float, record: Point
         record[field.P] = b
     elif pair in (codes.P_T, codes.P_H, codes.P_S, codes.P_QUALITY, codes.P_SATURATED):
         record[field.P] = a
-    record[field.X] = x
     return status

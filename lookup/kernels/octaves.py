@@ -30,6 +30,12 @@ def positive_key(value: float, centre: float, inverse_centre: float, floor: floa
 
 
 @inline
+def fraction_key(fraction: float) -> int:
+    """Key of a number from 0 to 1, both included, as a place in bin 0."""
+    return min(int(fraction * (FRACTION_MASK + 1.0)), FRACTION_MASK)
+
+
+@inline
 def subdivision(key: int, depth: int) -> int:
     """Which of the 2**depth equal parts of its bin a key lies in."""
     return (key & FRACTION_MASK) >> (FRACTION_BITS - depth)

@@ -7,7 +7,7 @@ import numpy as np
 from lookup.curve import Curve
 from lookup.errors import ModelError
 from lookup.image import Image
-from lookup.kernels import layout
+from lookup.kernels import dome, layout
 from lookup.kernels import record as field
 from lookup.kernels.compiler import Unit
 from lookup.models.definition import Definition, Vector
@@ -19,6 +19,31 @@ class System(ABC):
     definition: Definition
     mixed: bool
     surface: Unit
+    cell_surface: Unit  # what a table's cells are fitted to, in their own coordinates
+    leave_dome: Unit  # in the same coordinates
+    segment_shape: tuple[int, int]
+
+    def check_curve(self, curve: Curve) -> None:
+        """Raise ValueError unless the kernels can trust every index of a curve that was read from a file."""
+        span, index, segments = curve
+        needed = self.curve_span()
+        if needed <= 0.0 and span == 0.0:
+            return
+        shaped = index.shape == (dome.OCTAVES, 2) and segments.shape[1:] == self.segment_shape
+        if not (shaped and index.dtype == np.int32 and segments.dtype == np.float64):
+            raise ValueError("the saturation curve has the wrong shape or type")
+        if not (
+            abs(span - needed) <= 1e-5 * needed
+            and span >= needed * (1.0 - 1e-10)
+            and np.isfinite(segments).all()
+        ):
+            raise ValueError("the saturation curve does not span the range")
+        first, depth = index.astype(np.int64).T
+        if (
+            not ((first >= 0) & (depth >= 0) & (depth <= 16)).all()
+            or (first + 2 ** (depth << self.mixed) > len(segments)).any()
+        ):
+            raise ValueError("the saturation curve's index points outside its segments")
 
     def prepare(self, curve: Curve | None) -> tuple[Image, Curve]:
         """The image and the saturation curve. With no curve given, fit one and check the surface."""
@@ -58,6 +83,10 @@ class System(ABC):
     @abstractmethod
     def _complete(self, image: Image) -> Image:
         """Add all that the exact kernels need, but for the saturation curve."""
+
+    @abstractmethod
+    def curve_span(self) -> float:
+        """How far below the critical point the saturation curve must reach, in its own variable."""
 
     @abstractmethod
     def _fit_curve(self, image: Image) -> Curve: ...

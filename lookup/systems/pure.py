@@ -5,9 +5,10 @@ import numpy as np
 from lookup.curve import Curve, fit_curve
 from lookup.errors import ModelError
 from lookup.image import Image
-from lookup.kernels import equilibrium, layout, transport
+from lookup.kernels import codes, dome, equilibrium, interpolation, layout, newton, transport
 from lookup.kernels import record as field
 from lookup.kernels.compiler import Unit
+from lookup.kernels.polynomials import ORDER
 from lookup.kernels.thermo import energies
 from lookup.models.definition import PureFluid, Vector
 from lookup.properties import MIXTURE, TRANSPORT
@@ -30,7 +31,9 @@ def zeros_of_energy(
 class PureSystem(System):
     definition: PureFluid
     mixed = False
-    surface = equilibrium.surface
+    surface = cell_surface = equilibrium.surface
+    leave_dome = dome.leave_dome
+    segment_shape = (1 + ORDER, 4)
 
     def __init__(self, definition: PureFluid) -> None:
         self.definition = definition
@@ -49,6 +52,9 @@ class PureSystem(System):
         energy, entropy = zeros_of_energy(image, self.surface, match.T, match.rho, 0.0, match.h, match.s)
         return image.extended({layout.ENERGY_ZERO: energy, layout.ENTROPY_ZERO: entropy}, {})
 
+    def curve_span(self) -> float:
+        return (self.definition.critical.T - self.definition.range.T[0]) * (1.0 + 1e-9)
+
     def _fit_curve(self, image: Image) -> Curve:
         return fit_curve(image)
 
@@ -61,11 +67,8 @@ class PureSystem(System):
         return [self.surface]
 
     def table_units(self, pair: int) -> list[Unit]:
-        from lookup.kernels import interpolation, newton
-
-        if pair == 0 or pair > newton.LAST_PAIR:
-            return [interpolation.surface, interpolation.lookup_block]
-        return [interpolation.surface, interpolation.lookup_block, newton.invert_block]
+        inverse = [newton.invert_block] if codes.T_RHO < pair <= newton.LAST_PAIR else []
+        return [interpolation.surface, interpolation.lookup_block, *inverse]
 
     def property_units(self, name: str) -> list[Unit]:
         return [transport.transport] if name in TRANSPORT else []

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lookup import Model
-from lookup.kernels import dome, equilibrium
+from lookup.kernels import equilibrium
 from lookup.kernels import record as field
 from tablegen.fitting.targets import Array
 
@@ -14,7 +14,8 @@ class Sampler:
 
     def __init__(self, model: Model) -> None:
         self.image, self._model = model.image, model
-        self._surface, self._dome = equilibrium.surface, dome.leave_dome
+        model.system.surface.load()
+        self._surface, self._dome = model.system.cell_surface, model.system.leave_dome
 
     def jets(self, points: Array) -> Array:
         """One-phase jets at points whose last axis is (T, rho, x)."""

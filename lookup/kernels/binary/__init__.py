@@ -1,0 +1,1 @@
+"""Kernels of a binary mixture with a continuous critical line (Jin, Tang and Sengers 1993)."""

@@ -1,0 +1,56 @@
+"""A binary's chemical potentials and validity, from a solved record.
+
+The VALIDITY section holds the bound on the inverse susceptibility at constant zeta, the offset of the
+second component's polyline, then each component's polyline of poor vapour in reduced T and rho.
+"""
+
+import math
+
+from lookup.kernels import layout
+from lookup.kernels import record as field
+from lookup.kernels.binary.critical import critical_part
+from lookup.kernels.binary.parameters import R, zero_of_gibbs
+from lookup.kernels.binary.potential import reduced_variables
+from lookup.kernels.codes import EXACT, TWO_PHASE, VAPOR
+from lookup.kernels.compiler import inline, unit
+from lookup.kernels.layout import section
+from lookup.kernels.limits import MOLAR_MASSES, critical_scales, molar_mass
+from lookup.kernels.memory import Pointer, advance
+from lookup.kernels.validity import polyline
+
+
+@inline
+def _chemical_potential(parameters: Pointer, component: int, record: Pointer) -> float:
+    """J per kg of the component, by (2.5); -inf where it is absent."""
+    T, x, zeta = record[field.T], record[field.X], record[field.ZETA]
+    first = zero_of_gibbs(parameters, 0, T) + R * T * math.log1p(-zeta)
+    second = zero_of_gibbs(parameters, 1, T) + R * T * math.log(zeta)
+    others = 1.0 - x if component else x
+    gap = 0.0 if others == 0.0 else others * (second - first if component else first - second)
+    return (record[field.G] * molar_mass(parameters, x) + gap) / parameters[MOLAR_MASSES + component]
+
+
+@inline
+def _is_valid(image: Pointer, record: Pointer) -> bool:
+    if record[field.STATUS] > EXACT or record[field.PHASE] == TWO_PHASE:
+        return record[field.PHASE] == TWO_PHASE
+    parameters, limits = section(image, layout.PARAMETERS), section(image, layout.VALIDITY)
+    T, rho, x, zeta = record[field.T], record[field.RHO], record[field.X], record[field.ZETA]
+    Tc, rho_c = critical_scales(image, x)
+    first, second = polyline(advance(limits, 2), T / Tc), polyline(advance(limits, int(limits[1])), T / Tc)
+    strip = first + x * (second - first) if math.isfinite(first + second) else (second if x > 0.5 else first)
+    if record[field.PHASE] == VAPOR and rho > strip * rho_c:
+        return False
+    tau, delta = reduced_variables(parameters, T, rho / molar_mass(parameters, x), zeta)
+    return not critical_part(parameters, tau, delta, zeta)[6] > limits[0]
+
+
+@unit(layout.BINARY_DERIVED_SLOT)
+def derived(image: Pointer, code: int, _: float, __: float, ___: float, record: Pointer) -> int:
+    if code == field.VALID:
+        record[field.RESULT] = 1.0 if _is_valid(image, record) else 0.0
+    else:
+        record[field.RESULT] = _chemical_potential(
+            section(image, layout.PARAMETERS), code - field.MU_1, record
+        )
+    return 0

@@ -1,0 +1,205 @@
+"""A binary's table.
+
+In one phase a cell holds F less its ideal mixing term, as a polynomial in T/Tc(x), rho/rho_c(x) and x.
+In two phases F follows from the saturation curve in (tau, zeta), which also decides the phase.
+"""
+
+import math
+
+from lookup.kernels import layout
+from lookup.kernels import record as field
+from lookup.kernels.binary.coexistence import dome_edges, fitted_two_phase
+from lookup.kernels.binary.parameters import R, line, zero_of_gibbs
+from lookup.kernels.binary.potential import composition, effective_energy, ideal_mixing, reduced_variables
+from lookup.kernels.binary.surface import write_state
+from lookup.kernels.block import DEFERRED, WANTS_COMPOSITION
+from lookup.kernels.cells import NO_CELL, cell_index, cell_jet, find_leaf
+from lookup.kernels.codes import INTERPOLATED, NOT_CONVERGED
+from lookup.kernels.compiler import call, inline, kernel, unit
+from lookup.kernels.equilibrium import STABLE, one_phase_label
+from lookup.kernels.layout import section
+from lookup.kernels.limits import (
+    LINE_T,
+    LINE_VOLUME,
+    critical_scales,
+    exact_zone,
+    in_zone,
+    inside,
+    molar_mass,
+    range_at,
+)
+from lookup.kernels.memory import Pointer, advance, as_integers, prefetch, scratch
+from lookup.kernels.octaves import fraction_key
+from lookup.kernels.polynomials import ORDER, PATCH, patch_derivatives, slice_at, slice_slope_at
+from lookup.kernels.record import (
+    BLOCK,
+    FIRST_INPUT,
+    SECOND_INPUT,
+    SOLVED,
+    STRIDE,
+    Jet,
+    add,
+    fail,
+    finish,
+    load_jet,
+    store_jet,
+)
+
+_STACK = ORDER * PATCH
+_MAX_STEPS = 12
+_LAST_STEP = 1e-8  # in zeta; Newton's method squares it
+_BISECTIONS = 36
+_CLEAR_OF_DOME = 1e-8
+
+
+@inline
+def rescaled(jet: Jet, per_T: float, per_rho: float) -> Jet:
+    """The jet of F(T per_T, rho per_rho), from F's own."""
+    by_T, by_rho = per_T * per_T, per_rho * per_rho
+    return jet[0], jet[1] * per_T, jet[2] * per_rho, jet[3] * by_T, jet[4] * per_T * per_rho, jet[5] * by_rho
+
+
+@kernel
+def _two_phase(image: Pointer, T: float, rho: float, x: float, record: Pointer) -> bool:
+    """Solve for zeta as if the state were in the dome. If it then is, write it."""
+    parameters = section(image, layout.PARAMETERS)
+    n, zeta, step = rho / molar_mass(parameters, x), x, 1.0
+    for _ in range(_MAX_STEPS):
+        tau, delta = reduced_variables(parameters, T, n, zeta)
+        if not -image[layout.CURVE_SPAN] * (1.0 - 1e-12) < tau < -1e-12:
+            break
+        E = effective_energy(parameters, T, n, zeta, fitted_two_phase(image, tau, delta, zeta))
+        if abs(step) < _LAST_STEP:
+            edges = dome_edges(image, tau, zeta)
+            if not edges[1] < delta < edges[0]:
+                break
+            write_state(image, E, T, rho, x, zeta, edges, INTERPOLATED, record)
+            return True
+        found, slope = composition(E, n, zeta)
+        step = (x - found) / slope
+        zeta = min(max(zeta + step, 0.0), 1.0)
+    return False
+
+
+@inline
+def _hidden_field(image: Pointer, cell: int, T: float, rho: float, x: float, jet: Jet) -> float:
+    """zeta, from the derivative of the cell's F in x at constant T and molar density. `jet` is the cell's own."""
+    parameters, centre, patch = (
+        section(image, layout.PARAMETERS),
+        advance(section(image, layout.CENTRES), 4 * cell),
+        scratch(PATCH),
+    )
+    Tc, volume, n = (
+        line(parameters, LINE_T, x),
+        line(parameters, LINE_VOLUME, x),
+        rho / molar_mass(parameters, x),
+    )
+    slice_slope_at(advance(section(image, layout.CELLS), _STACK * cell), x - centre[3], patch)
+    slope = patch_derivatives(patch, T / Tc[0] - centre[0], n * volume[0] - centre[1])[0]
+    slope += jet[2] * n * volume[1] - jet[1] * T * Tc[1] / (Tc[0] * Tc[0])
+    odds = math.exp((slope / n + zero_of_gibbs(parameters, 0, T) - zero_of_gibbs(parameters, 1, T)) / (R * T))
+    return x * odds / (1.0 - x + x * odds)
+
+
+@inline
+def _reduced_jet(image: Pointer, cell: int, theta: float, r: float, x: float) -> Jet:
+    centre, patch = advance(section(image, layout.CENTRES), 4 * cell), scratch(PATCH)
+    slice_at(advance(section(image, layout.CELLS), _STACK * cell), x - centre[3], patch)
+    return cell_jet(patch, centre, theta, r)
+
+
+@inline
+def _full_jet(image: Pointer, reduced: Jet, T: float, rho: float, x: float, Tc: float, rho_c: float) -> Jet:
+    M = molar_mass(section(image, layout.PARAMETERS), x)
+    return add(rescaled(reduced, 1.0 / Tc, 1.0 / rho_c), ideal_mixing(T, rho, x, M))
+
+
+@unit(layout.BINARY_TABLE_SLOT)
+def surface(image: Pointer, kind: int, T: float, rho: float, x: float, record: Pointer) -> int:
+    """The equilibrium surface, one state at a time."""
+    Tc, rho_c = critical_scales(image, x)
+    theta, r = T / Tc, rho / rho_c
+    if kind != STABLE or in_zone(exact_zone(image), theta, r):
+        return call(layout.BINARY_EXACT_SLOT, image, kind, T, rho, x, record)
+    if not inside(range_at(image, Tc, rho_c), T, rho):
+        return fail(record, NOT_CONVERGED)
+    leaf = find_leaf(cell_index(image), theta, r, fraction_key(x))
+    if leaf & 1 and _two_phase(image, T, rho, x, record):
+        return INTERPOLATED
+    if leaf == NO_CELL:
+        return fail(record, NOT_CONVERGED)
+    reduced = _reduced_jet(image, leaf >> 1, theta, r, x)
+    record[field.ZETA] = _hidden_field(image, leaf >> 1, T, rho, x, reduced)
+    record[field.X_LIQUID] = record[field.X_VAPOR] = math.nan
+    jet = _full_jet(image, reduced, T, rho, x, Tc, rho_c)
+    return finish(record, T, rho, jet, math.nan, one_phase_label(T, rho, Tc, rho_c), INTERPOLATED)
+
+
+@unit(layout.BINARY_BLOCK_SLOT)
+def lookup_block(image: Pointer, kind: int, size: float, _: float, __: float, block: Pointer) -> int:
+    """Look up the states of a block that are clear of the dome. Returns how many are DEFERRED, or -1 for all."""
+    if kind & WANTS_COMPOSITION:
+        return -1
+    count, index, zone, cells = int(size), cell_index(image), exact_zone(image), section(image, layout.CELLS)
+    leaves, Tc, rho_c = as_integers(scratch(BLOCK)), scratch(BLOCK), scratch(BLOCK)
+    for i in range(count):
+        T, rho, x = (
+            block[FIRST_INPUT * STRIDE + i],
+            block[SECOND_INPUT * STRIDE + i],
+            block[field.X * STRIDE + i],
+        )
+        Tc[i], rho_c[i] = critical_scales(image, x)
+        theta, r = T / Tc[i], rho / rho_c[i]
+        usable = (
+            0.0 <= x <= 1.0
+            and inside(range_at(image, Tc[i], rho_c[i]), T, rho)
+            and not in_zone(zone, theta, r)
+        )
+        leaves[i] = find_leaf(index, theta, r, fraction_key(x)) if usable else NO_CELL
+    deferred = 0
+    for i in range(count):
+        T, rho, x = (
+            block[FIRST_INPUT * STRIDE + i],
+            block[SECOND_INPUT * STRIDE + i],
+            block[field.X * STRIDE + i],
+        )
+        ahead = advance(cells, _STACK * (leaves[min(i + 1, count - 1)] >> 1))
+        for offset in range(0, _STACK, 8):
+            prefetch(advance(ahead, offset))
+        if leaves[i] & 1:
+            block[field.STATUS * STRIDE + i] = DEFERRED
+            deferred += 1
+            continue
+        reduced = _reduced_jet(image, leaves[i] >> 1, T / Tc[i], rho / rho_c[i], x)
+        store_jet(block, field.P * STRIDE + i, STRIDE, _full_jet(image, reduced, T, rho, x, Tc[i], rho_c[i]))
+        block[field.T * STRIDE + i], block[field.RHO * STRIDE + i] = T, rho
+        block[field.QUALITY * STRIDE + i], block[field.STATUS * STRIDE + i] = math.nan, INTERPOLATED
+        block[field.PHASE * STRIDE + i] = one_phase_label(T, rho, Tc[i], rho_c[i])
+    return deferred
+
+
+@unit(layout.BINARY_SAMPLE_SLOT)
+def sample(image: Pointer, kind: int, theta: float, r: float, x: float, record: Pointer) -> int:
+    """What the cells are fitted to: the exact surface in their coordinates, less ideal mixing."""
+    Tc, rho_c = critical_scales(image, x)
+    status = call(layout.BINARY_EXACT_SLOT, image, STABLE, theta * Tc, r * rho_c, x, record)
+    mixing = ideal_mixing(theta * Tc, r * rho_c, x, molar_mass(section(image, layout.PARAMETERS), x))
+    removed = (0.0, -mixing[1], -mixing[2], 0.0, -mixing[4], 0.0)
+    store_jet(record, field.P, 1, rescaled(add(load_jet(record, field.P, 1), removed), Tc, rho_c))
+    return status
+
+
+@unit(layout.BINARY_DOME_SLOT)
+def leave_dome(image: Pointer, side: int, theta: float, r: float, x: float, out: Pointer) -> int:
+    """The first one-phase rho/rho_c(x) from r on, going up (side 1) or down (side -1)."""
+    Tc, rho_c = critical_scales(image, x)
+    record, out[0] = scratch(SOLVED), r
+    if _two_phase(image, theta * Tc, r * rho_c, x, record):
+        far = 2.5 if side > 0 else 0.05
+        for _ in range(_BISECTIONS):
+            middle = 0.5 * (r + far)
+            r, far = (
+                (middle, far) if _two_phase(image, theta * Tc, middle * rho_c, x, record) else (r, middle)
+            )
+        out[0] = far + side * _CLEAR_OF_DOME
+    return 0

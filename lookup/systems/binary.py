@@ -1,0 +1,89 @@
+"""A binary mixture."""
+
+import numpy as np
+
+from lookup.binary_curve import SEGMENT_SHAPE, fit_binary_curve
+from lookup.curve import Curve
+from lookup.image import Image
+from lookup.kernels import codes, layout
+from lookup.kernels.binary import derived, envelope, surface, table
+from lookup.kernels.binary.parameters import ZEROS
+from lookup.kernels.compiler import Unit
+from lookup.models.binary import Binary
+from lookup.models.definition import Vector
+from lookup.properties import TRANSPORT
+from lookup.systems.base import System
+from lookup.systems.pure import zeros_of_energy
+
+_FIELD_SHIFT = 0.2  # the curve reaches as far as |zeta - x| = this times x (1 - x) can move Tc
+_LEAST_SPAN = 2.0**-7
+
+
+class BinarySystem(System):
+    definition: Binary
+    mixed = True
+    surface = surface.surface
+    cell_surface, leave_dome = table.sample, table.leave_dome
+    segment_shape = SEGMENT_SHAPE
+
+    def __init__(self, definition: Binary) -> None:
+        self.definition = definition
+
+    def _complete(self, image: Image) -> Image:
+        parameters, strips = self.definition.parameters(), []
+        for x, fluid in enumerate((self.definition.first, self.definition.second)):
+            if (match := fluid.match) is not None:
+                zeros = zeros_of_energy(image, self.surface, match.T, match.rho, x, match.h, match.s)
+                parameters[ZEROS + 2 * x : ZEROS + 2 * x + 2] = fluid.molar_mass * np.array(zeros)
+            strip = fluid.validity.vapor_density
+            strips.append(
+                [
+                    len(strip.T),
+                    *np.divide(strip.T, fluid.critical.T),
+                    *np.divide(strip.value, fluid.critical.rho),
+                ]
+            )
+        validity = [
+            self.definition.inverse_susceptibility or np.inf,
+            2 + len(strips[0]),
+            *strips[0],
+            *strips[1],
+        ]
+        return image.extended(
+            {layout.TC: 1.0, layout.RHO_C: 1.0},
+            {layout.PARAMETERS: parameters, layout.VALIDITY: np.array(validity)},
+        )
+
+    def curve_span(self) -> float:
+        x = np.linspace(0.0, 1.0, 101)
+        fields = x + _FIELD_SHIFT * x * (1.0 - x) * np.array([[-1.0], [1.0]])
+        ratio = self.definition.critical_point(fields)[0] / self.definition.critical_point(x)[0]
+        return max(float(ratio.max()) / self.definition.range.T[0] - 1.0, _LEAST_SPAN) * (1.0 + 1e-6)
+
+    def _fit_curve(self, image: Image) -> Curve:
+        return fit_binary_curve(self.definition.quadratics(), self.curve_span())
+
+    def _probes(self, image: Image) -> tuple[Vector, Vector, Vector]:
+        limits, x = self.definition.range, np.linspace(0.0, 1.0, 11)
+        Tc, rho_c, _ = self.definition.critical_point(x)
+        return (
+            np.linspace(*limits.T, 31)[:, None, None] * Tc,
+            np.linspace(*limits.rho, 31)[:, None] * rho_c,
+            x,
+        )
+
+    def exact_units(self, pair: int) -> list[Unit]:
+        return (
+            [self.surface, envelope.envelope]
+            if pair >= codes.T_QUALITY or pair == codes.P_T
+            else [self.surface]
+        )
+
+    def table_units(self, pair: int) -> list[Unit]:
+        return [table.surface, table.lookup_block]
+
+    def property_units(self, name: str) -> list[Unit]:
+        return [derived.derived] if name in ("valid", "mu_1", "mu_2") else []
+
+    def lacks(self, name: str) -> str | None:
+        return "Perkins et al. (2013) give no transport model for mixtures" if name in TRANSPORT else None
