@@ -5,6 +5,7 @@ from lookup.exact import Model, model
 from lookup.kernels.codes import Phase, Status
 from lookup.models.catalogue import names as model_names
 from lookup.state import CriticalPoint, Saturation, State
+from lookup.store import open
 from lookup.table import Table
 
 __all__ = [
@@ -20,4 +21,5 @@ __all__ = [
     "Table",
     "model",
     "model_names",
+    "open",
 ]

@@ -1,0 +1,63 @@
+"""The subcommands, and the one place where an error becomes a message."""
+
+import logging
+import sys
+from collections.abc import Sequence
+
+import typer
+
+from tablegen.cli import build, info, verify
+from tablegen.errors import BuildError
+
+app = typer.Typer(
+    name="tablegen",
+    help="Build, query and check fluid property tables that stay right at the critical point.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(build.build)
+app.command()(info.info)
+app.command()(verify.verify)
+
+_EXTRAS = {"CoolProp": "wide", "dask_jobqueue": "cluster", "fastapi": "serve", "uvicorn": "serve"}
+
+
+class _Notices(logging.Handler):
+    """Looks up standard error each time, because a progress bar stands in for it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr)
+
+
+_NOTICES = _Notices()
+
+
+def _message(error: Exception) -> str | None:
+    """What to tell the user; None for a bug, which keeps its traceback."""
+    from lookup import StoreError
+
+    if isinstance(error, ImportError):
+        extra = _EXTRAS.get((error.name or "").partition(".")[0])
+        return f"this needs {error.name}: pip install 'crossover-tables[{extra}]'" if extra else str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    return str(error) if isinstance(error, ValueError | OSError | StoreError | BuildError) else None
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command, and exit with 0 on success, 1 on an error, 2 on wrong usage or 130 on Ctrl-C."""
+    log = logging.getLogger("tablegen")
+    log.addHandler(_NOTICES)
+    log.setLevel(logging.INFO)
+    try:
+        app(arguments, prog_name="tablegen")
+    except Exception as error:
+        if (message := _message(error)) is None:
+            raise
+        print(f"error: {message}", file=sys.stderr)
+        sys.exit(1)

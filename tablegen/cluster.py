@@ -1,0 +1,146 @@
+"""Run tiles on dask.distributed: local processes, a running scheduler, or batch jobs."""
+
+import collections
+import contextlib
+import logging
+import os
+import pickle
+import secrets
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from typing import Any
+
+import distributed
+from distributed import Client, Future, KilledWorker, LocalCluster
+
+from tablegen.errors import BuildError
+from tablegen.plan import Plan
+from tablegen.recipe import Cluster
+from tablegen.runners import Receiver
+from tablegen.tiles import Tile, compute_remotely
+
+log = logging.getLogger("tablegen")
+
+MAX_WORKERS = 1024
+_CONNECT_SECONDS = 10
+_POLL_SECONDS = 2.0
+_BACKLOG = 3  # tiles in flight for each worker thread: this bounds the memory of a slow writer's cluster
+_JOB_NAME = "tablegen"
+
+
+def _finished(futures: Sequence[Future]) -> list[Future]:
+    with contextlib.suppress(TimeoutError):
+        distributed.wait(futures, timeout=_POLL_SECONDS, return_when="FIRST_COMPLETED")
+    return [future for future in futures if future.done()]
+
+
+@contextlib.contextmanager
+def _cluster_faults() -> Iterator[None]:
+    try:
+        yield
+    except KilledWorker:
+        raise BuildError("workers keep dying on one tile: see their logs, or give them more memory") from None
+    except (CancelledError, OSError, distributed.client.ClosedClientError):
+        raise BuildError("the connection to the Dask scheduler was lost") from None
+
+
+def run_on_cluster(client: Client, plan: Plan, mark: str, tiles: Sequence[Tile], receive: Receiver) -> None:
+    """A `Runner`, given its client. Every task carries the plan, so a worker's death loses nothing for good."""
+    pickled, waiting, run = pickle.dumps(plan), collections.deque(tiles), secrets.token_hex(4)
+    flying: dict[Future, Tile] = {}
+    threads, counted = -1, -_POLL_SECONDS
+    try:
+        while waiting or flying:
+            with _cluster_faults():
+                if time.monotonic() > counted + _POLL_SECONDS:
+                    before, threads, counted = threads, sum(client.nthreads().values()), time.monotonic()
+                    if before and not threads:
+                        log.warning("waiting for workers to join %s", client.scheduler.address)
+                while waiting and len(flying) < _BACKLOG * max(threads, 1):
+                    tile = waiting.popleft()
+                    key = (f"{tile.kind}-{run}", tile.numbers.start)
+                    flying[client.submit(compute_remotely, pickled, mark, tile, key=key)] = tile
+                done = _finished(list(flying))[:4]
+                payloads = client.gather(done)
+            for future, payload in zip(done, payloads, strict=True):
+                receive(flying.pop(future), payload)
+                future.release()
+    finally:
+        for future in flying:
+            future.release()
+
+
+@contextlib.contextmanager
+def local_workers(count: int) -> Iterator[Client]:
+    """Single-threaded worker processes that listen on loopback alone."""
+    if not 1 <= count <= MAX_WORKERS:
+        raise BuildError(f"the number of workers must be from 1 to {MAX_WORKERS}, not {count}")
+    with (
+        tempfile.TemporaryDirectory(prefix="tablegen-", ignore_cleanup_errors=True) as scratch,
+        LocalCluster(
+            n_workers=count,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            memory_limit=None,
+            local_directory=scratch,
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+        Client(cluster, set_as_default=False, direct_to_workers=True) as client,
+    ):
+        yield client
+
+
+def running_scheduler(where: str | os.PathLike[str]) -> Client:
+    """A client of the scheduler at an address, or of the one that wrote a scheduler file."""
+    name = os.fspath(where)
+    is_file = os.path.isfile(name)
+    if not is_file and ":" not in name:
+        raise BuildError(f"{name} is neither a scheduler file nor an address such as tcp://host:8786")
+    place: dict[str, Any] = {"scheduler_file" if is_file else "address": name}
+    try:
+        return Client(**place, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise BuildError(f"cannot reach a Dask scheduler at {name}: {error}") from None
+
+
+def _batch_system(settings: Cluster) -> tuple[Any, dict[str, Any]]:
+    """dask-jobqueue's class for a [cluster] section, and the options of its jobs."""
+    try:
+        import dask_jobqueue
+    except ImportError:
+        raise BuildError(
+            "a [cluster] section needs dask-jobqueue: pip install 'crossover-tables[cluster]'"
+        ) from None
+    options = settings.model_dump(include={"cores", "memory", "walltime", "queue", "account", "interface"})
+    options |= {
+        "processes": settings.cores,
+        "job_name": _JOB_NAME,
+        "job_extra_directives": settings.directives,
+        "job_script_prologue": settings.prologue,
+    }
+    return {"slurm": dask_jobqueue.SLURMCluster, "pbs": dask_jobqueue.PBSCluster}[settings.kind], options
+
+
+def job_script(settings: Cluster) -> str:
+    """The script that each job would run. Nothing is started or submitted."""
+    system, options = _batch_system(settings)
+    return system.job_cls("SCHEDULER_ADDRESS", name="WORKER_NAME", **options).job_script()
+
+
+@contextlib.contextmanager
+def batch_jobs(settings: Cluster) -> Iterator[Client]:
+    """Workers in SLURM or PBS jobs, which are cancelled on leaving."""
+    system, options = _batch_system(settings)
+    with contextlib.ExitStack() as stack:
+        try:
+            scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+            cluster = stack.enter_context(system(scheduler_options=scheduler, **options))
+            cluster.scale(jobs=settings.jobs)
+            cluster.sync(cluster._correct_state)  # scale() alone would not report a refused job
+        except (OSError, RuntimeError, ValueError) as error:
+            raise BuildError(f"cannot submit {settings.kind.upper()} jobs: {error}") from None
+        yield stack.enter_context(Client(cluster, set_as_default=False))
