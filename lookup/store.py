@@ -94,10 +94,10 @@ def read_manifest(file: "h5py.File") -> dict[str, Any]:
 
 
 def read_group(file: "h5py.File", manifest: Mapping[str, Any], group: str) -> dict[str, NDArray[Any]]:
-    """The arrays that the manifest lists in a group, each checked against its entry."""
+    """The arrays that the manifest lists in a group, each checked against its entry. "axes" are in the root."""
     arrays = {}
     for name, entry in manifest["checksums"][group].items():
-        array = arrays[name] = _contents(file, f"{group}/{name}")
+        array = arrays[name] = _contents(file, name if group == "axes" else f"{group}/{name}")
         if entry != {"dtype": array.dtype.str, "shape": list(array.shape), "sha256": sha256(array)}:
             raise ValueError(f"{group}/{name} fails its checksum")
     return arrays

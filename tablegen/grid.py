@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lookup import Model
-from tablegen.errors import RecipeError
+from lookup import Model, Status
+from tablegen.errors import BuildError, RecipeError
 from tablegen.recipe import GridSettings
 
 Array = NDArray[np.float64]
@@ -58,10 +58,13 @@ class Grid:
         return Chunking(self.shape, tuple(-(-size // n) for size, n in zip(self.shape, counts, strict=True)))
 
     def values(self, box: Box) -> dict[str, NDArray[Any]]:
-        """Every property over a part of the grid."""
+        """Every property over a part of the grid; NaN, with its status, at a node out of range."""
         nodes = np.ix_(*(axis[part] for axis, part in zip(self.axes.values(), box, strict=True)))
         inputs: dict[str, Any] = dict(zip(self.axes, nodes, strict=True))
         state = self.model.state(**inputs, props=self.properties, on_error="nan")
+        if (stuck := state.status == Status.NOT_CONVERGED).any():
+            place = ", ".join(f"{n} = {np.broadcast_to(v, stuck.shape)[stuck][0]}" for n, v in inputs.items())
+            raise BuildError(f"{self.model.name} cannot be solved at the node {place}")
         return {name: state[name] for name in self.properties}
 
 
