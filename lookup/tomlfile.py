@@ -2,12 +2,14 @@
 
 import codecs
 import os
+import re
 import tomllib
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 MAX_BYTES = 1 << 20
+_MAX_FINDINGS = 12
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -44,17 +46,20 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
         raise ValueError(f"cannot read it: {error.strerror}") from None
     if len(data) > MAX_BYTES:
         raise ValueError(f"it is larger than the limit of {MAX_BYTES >> 20} MiB")
+    text = decode(data)
     try:
-        return tomllib.loads(decode(data))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise ValueError(f"not valid TOML: {error}") from None
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = "" if place is None else ": " + ascii(text.split("\n")[int(place[1]) - 1][:80])
+        raise ValueError(f"not valid TOML: {error}{line}") from None  # escapes show a stray no-break space
 
 
 def explain(error: ValidationError) -> str:
     """pydantic's findings, by the file's own keys."""
     findings = []
-    for finding in error.errors():
-        key = ".".join(map(str, finding["loc"]))
+    for finding in error.errors()[:_MAX_FINDINGS]:
+        key = ".".join(map(str, finding["loc"]))[:100]
         if finding["type"] == "extra_forbidden":
             findings.append(f"unknown key {key!r}")
         elif finding["type"] == "missing":
@@ -63,4 +68,6 @@ def explain(error: ValidationError) -> str:
             message = finding["msg"].removeprefix("Value error, ")
             given = "" if isinstance(finding["input"], dict) else f" (got {finding['input']!r:.60})"
             findings.append(f"{key}: {message}{given}" if key else message)
+    if error.error_count() > _MAX_FINDINGS:
+        findings.append(f"and {error.error_count() - _MAX_FINDINGS} more")
     return "; ".join(findings)

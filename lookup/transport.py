@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import ValidationError
 
 from lookup.kernels import transport as kernel
+from lookup.models.definition import GAS_CONSTANT
 from lookup.models.transport import DATA, Enhancement, Transport
 from lookup.properties import suggestion
 from lookup.query import as_doubles
@@ -32,8 +33,7 @@ __all__ = [
     "universal_parameters",
 ]
 
-_AVOGADRO, _GAS_CONSTANT = 6.02214076e23, 8.314462618
-_ALPHA, _NANOMETRE = 0.110, 1e-9
+_AVOGADRO, _ALPHA, _NANOMETRE = 6.02214076e23, 0.110, 1e-9
 
 
 def published_table() -> list[dict[str, Any]]:
@@ -54,7 +54,7 @@ def _critical_scales(T_c: float, rho_c: float, molar_mass: float) -> dict[str, f
         raise ValueError(f"T_c and rho_c must be positive and finite, not {T_c!r} and {rho_c!r}")
     if not 0.0 < molar_mass < 1.0:
         raise ValueError(f"molar_mass is in kg/mol, between 0 and 1, not {molar_mass!r}")
-    p_unit = rho_c * _GAS_CONSTANT * T_c / molar_mass
+    p_unit = rho_c * GAS_CONSTANT * T_c / molar_mass
     return {"T_c": float(T_c), "rho_c": float(rho_c), "p_unit": float(p_unit)}
 
 

@@ -77,7 +77,7 @@ def _eucken_factor(k: Pointer, start: int, stop: int, T: Values) -> Values:
 
 @kernel
 def background(k: Pointer, at: int, T: Values, rho: Values) -> Values:
-    """The background that starts at k[at], in Pa s or W/(m K). NaN past a pole or a zero of its correlation."""
+    """The background that starts at k[at], in Pa s or W/(m K). NaN where it is not positive."""
     log_T, log_rho = np.log(T), np.log(rho + _TINY)
     root = np.exp(log_T / 3.0)
     total, stop = 0.0, at + 1

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import unicodedata
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -14,6 +15,9 @@ from lookup.models.transport import Transport
 from lookup.tomlfile import Section
 
 Vector = NDArray[np.float64]
+Magnitude = Annotated[float, Field(ge=1e-30, le=1e5)]  # of a temperature or a density
+
+GAS_CONSTANT = 8.314462618
 
 
 def _ascending(values: list[float]) -> list[float]:
@@ -22,7 +26,13 @@ def _ascending(values: list[float]) -> list[float]:
     return values
 
 
-Interval = Annotated[list[PositiveFloat], Field(min_length=2, max_length=2), AfterValidator(_ascending)]
+def _one_line(text: str) -> str:
+    if any(unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp") for character in text):
+        raise ValueError("it must be one line, with no control characters")
+    return text
+
+
+Interval = Annotated[list[Magnitude], Field(min_length=2, max_length=2), AfterValidator(_ascending)]
 
 
 class Range(Section):
@@ -33,16 +43,16 @@ class Range(Section):
 
 
 class Critical(Section):
-    T: PositiveFloat
-    rho: PositiveFloat
+    T: Magnitude
+    rho: Magnitude
     p: PositiveFloat
 
 
 class Match(Section):
     """A one-phase state whose h and s are given. It sets the zeros of energy and entropy."""
 
-    T: PositiveFloat
-    rho: PositiveFloat
+    T: Magnitude
+    rho: Magnitude
     h: float
     s: float
 
@@ -53,8 +63,8 @@ class Polyline(Section):
 
     @model_validator(mode="after")
     def _paired(self) -> Self:
-        if len(self.T) != len(self.value):
-            raise ValueError("T and value must be equally long")
+        if len(self.T) != len(self.value) or len(self.T) == 1:
+            raise ValueError("T and value must be equally long, with two points or more")
         return self
 
     def numbers(self) -> list[float]:
@@ -80,7 +90,7 @@ class Validity(Section):
 class Definition(Section):
     """A whole fluid file. It travels inside a store as JSON."""
 
-    name: str = Field(min_length=1, max_length=200)
+    name: Annotated[str, AfterValidator(_one_line)] = Field(min_length=1, max_length=200)
     family: str
     citations: list[str] = Field(default_factory=list)
     range: Range
@@ -109,6 +119,16 @@ class PureFluid(Definition):
     match: Match | None = None
     validity: Validity = Validity()
     transport: Transport | None = None
+
+    @model_validator(mode="after")
+    def _in_si_units(self) -> Self:
+        Z = self.critical.p * self.molar_mass / (self.critical.rho * GAS_CONSTANT * self.critical.T)
+        if not 0.1 < Z < 0.5:
+            raise ValueError(
+                f"critical and molar_mass give p/(rho R T) = {Z:.3g}, where fluids have about 0.3: "
+                "the units are K, kg/m3, Pa and kg/mol"
+            )
+        return self
 
     @model_validator(mode="after")
     def _transport_fits(self) -> Self:

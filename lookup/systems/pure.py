@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lookup.curve import Curve, fit_curve
+from lookup.curve import Curve, Trace, fit_curve
 from lookup.errors import ModelError
 from lookup.image import Image
 from lookup.kernels import codes, dome, equilibrium, interpolation, layout, newton, transport
@@ -13,6 +13,9 @@ from lookup.kernels.thermo import energies
 from lookup.models.definition import PureFluid, Vector
 from lookup.properties import MIXTURE, TRANSPORT
 from lookup.systems.base import System
+
+_APPROACH = np.geomspace(1e-10, 1e-2, 17)
+_OUTWARD = np.array([1e-9, 1e-4, 1e-3, 3e-3, 0.01, 0.02])
 
 
 def zeros_of_energy(
@@ -26,6 +29,17 @@ def zeros_of_energy(
         )
     _, own_h, own_s, _ = energies(T, 1.0 / rho, tuple(found[field.P : field.F_RR + 1]))
     return h - own_h, s - own_s
+
+
+def _beside_dome(image: Image, Tc: float, span: float) -> tuple[Vector, Vector]:
+    """One-phase states from the saturated ones outward. A surface fails there first, in a thin strip."""
+    T = np.maximum(
+        Tc - span * np.concatenate([np.linspace(1.0, 0.01, 100), _APPROACH]), image.numbers[layout.T_MIN]
+    )
+    T = T[T < Tc, None]
+    found = Trace(image, span).at(T - Tc)
+    rho = np.hstack([found[..., 0] * (1.0 + _OUTWARD), found[..., 1] * (1.0 - _OUTWARD)])
+    return np.broadcast_to(T, rho.shape), rho
 
 
 class PureSystem(System):
@@ -59,9 +73,18 @@ class PureSystem(System):
         return fit_curve(image)
 
     def _probes(self, image: Image) -> tuple[Vector, Vector, Vector]:
-        limits = self.definition.range
-        T, rho = np.linspace(*limits.T, 101), np.linspace(*limits.rho, 101)
-        return T[:, None], rho, np.zeros(1)
+        """An even grid, a grid that closes in on the critical point, and strips on both sides of the dome."""
+        limits, critical = self.definition.range, self.definition.critical
+        near = np.concatenate([-_APPROACH, [0.0], _APPROACH])
+        sets = [
+            np.meshgrid(np.linspace(*limits.T, 101), np.linspace(*limits.rho, 101), indexing="ij"),
+            np.meshgrid(critical.T * (1.0 + near), critical.rho * (1.0 + np.cbrt(near))),
+        ]
+        if limits.T[0] < critical.T:
+            sets.append(_beside_dome(image, critical.T, critical.T - limits.T[0]))
+        T, rho = (np.concatenate([points[axis].ravel() for points in sets]) for axis in range(2))
+        inside = (limits.T[0] <= T) & (limits.T[1] >= T) & (limits.rho[0] <= rho) & (limits.rho[1] >= rho)
+        return T[inside], rho[inside], np.zeros(1)
 
     def exact_units(self, pair: int) -> list[Unit]:
         return [self.surface]
