@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import typer
 
-from tablegen.cli import build, info, verify
+from tablegen.cli import build, export, info, plot, query, serve, verify
 from tablegen.errors import BuildError
 
 app = typer.Typer(
@@ -21,6 +21,11 @@ app = typer.Typer(
 app.command()(build.build)
 app.command()(info.info)
 app.command()(verify.verify)
+app.command()(query.query)
+app.command()(plot.plot)
+app.command()(export.export)
+app.command()(export.sources)
+app.command()(serve.serve)
 
 _EXTRAS = {"CoolProp": "wide", "dask_jobqueue": "cluster", "fastapi": "serve", "uvicorn": "serve"}
 

@@ -1,0 +1,1 @@
+"""Points as people write them: arguments with units, and CSV files."""

@@ -1,0 +1,92 @@
+"""From a file's bytes to its rows of cells."""
+
+import codecs
+import csv
+import io
+from collections.abc import Iterator
+from typing import BinaryIO, NamedTuple
+
+MAX_BYTES = 100_000_000
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+class Row(NamedTuple):
+    """`line` counts from 1."""
+
+    line: int
+    cells: list[str]
+
+
+class Dialect(NamedTuple):
+    """`padded` if spaces follow each delimiter. The delimiter " " stands for any run of spaces."""
+
+    delimiter: str
+    padded: bool
+
+
+def _encoding(data: bytes, stated: str | None) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if stated is None and max(even, odd) > len(data[:400]) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return stated or "utf-8"
+
+
+def read_lines(file: BinaryIO, encoding: str | None = None) -> list[str]:
+    """The lines with their endings. A byte-order mark decides the encoding; a code page is never guessed."""
+    data = file.read(MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise ValueError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB; split it")
+    if data.startswith(_WORKBOOKS):
+        raise ValueError("the file is a workbook or an archive; save the sheet as CSV")
+    encoding = _encoding(data, encoding)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise ValueError(f"unknown encoding {encoding!r}") from None
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise ValueError(
+            f"line {line} is not {encoding} (byte {data[error.start]:#04x}); save the file as UTF-8, "
+            "or name its encoding, such as --encoding cp1252"
+        ) from None
+    return io.StringIO(text.lstrip("\ufeff").rstrip("\x1a\x00"), newline="").readlines()
+
+
+def rows(lines: list[str], dialect: Dialect, start: int = 0) -> Iterator[Row]:
+    """The rows that are not blank, from the line of index `start`.
+
+    A row whose quotes do not pair up is split at every delimiter, so that it cannot swallow those after it.
+    """
+    while start < len(lines):
+        first = start
+        source = (lines[index] for index in range(first, len(lines)))
+        reader = csv.reader(
+            map(str.strip, source) if dialect.delimiter == " " else source,
+            delimiter=dialect.delimiter,
+            skipinitialspace=dialect.padded,
+            strict=True,
+        )
+        try:
+            for cells in reader:
+                if any(map(str.strip, cells)):
+                    yield Row(start + 1, cells)
+                start = first + reader.line_num
+        except csv.Error:
+            yield Row(start + 1, _split_loosely(lines[start].rstrip("\r\n"), dialect))
+            start += 1
+
+
+def _split_loosely(line: str, dialect: Dialect) -> list[str]:
+    if line.count('"') % 2 == 0 and len(line) < csv.field_size_limit():
+        return next(csv.reader([line], delimiter=dialect.delimiter, skipinitialspace=dialect.padded))
+    return line.split(dialect.delimiter.strip(" ") or None)

@@ -1,0 +1,1 @@
+"""The lookup service. It needs the `serve` extra."""
