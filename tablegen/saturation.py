@@ -19,6 +19,11 @@ class Variable(NamedTuple):
     attributes: dict[str, Any]
 
 
+def _dimension(name: str) -> str:
+    """xarray cannot open a file as a tree if a group reuses the name of one of the root's dimensions."""
+    return f"{name}_sat"
+
+
 def _curve(model: Model, inputs: dict[str, Any], kind: str | None) -> dict[str, Variable]:
     names = _OF_EACH_PHASE + ("x",) * model.is_mixture
     found = model.saturation(**inputs, kind=kind, props=names, on_error="nan")
@@ -31,7 +36,7 @@ def _curve(model: Model, inputs: dict[str, Any], kind: str | None) -> dict[str, 
     for key, (name, values, role) in columns.items():
         described = attributes(name)
         described["long_name"] += f" {role}" + (f", {kind} point" if kind else "")
-        variables[f"{kind}_{key}" if kind else key] = Variable(tuple(inputs), values, described)
+        variables[f"{kind}_{key}" if kind else key] = Variable(tuple(map(_dimension, inputs)), values, described)
     return variables
 
 
@@ -54,4 +59,5 @@ def saturation_variables(grid: Grid) -> dict[str, Variable]:
     else:
         axes = {"T": _temperatures(low, min(high, model.critical_point().T))}
         curves = _curve(model, axes, None)
-    return {name: Variable((name,), axis, attributes(name)) for name, axis in axes.items()} | curves
+    coordinates = {_dimension(n): Variable((_dimension(n),), v, attributes(n)) for n, v in axes.items()}
+    return coordinates | curves

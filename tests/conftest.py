@@ -32,3 +32,15 @@ def store_path(tmp_path_factory):
 def table(store_path):
     """table(name): that store, opened."""
     return functools.cache(lambda name: lookup.open(store_path(name)))
+
+
+@pytest.fixture(scope="session")
+def small_recipe():
+    """A recipe that builds in a moment, and still holds the dome, the critical point and several chunks."""
+    return {
+        "model": "co2",
+        "range": {"T": [303.0, 306.0], "rho": [340.0, 600.0]},
+        "grid": {"T": 131, "rho": 129, "properties": ["p", "cp", "valid"]},
+        "tolerance": {"first_order": 1e-6, "second_order": 1e-4},
+        "exact_zone": {"T": 4e-3, "rho": 0.25},
+    }
