@@ -97,10 +97,10 @@ def _across_isochores(
         T = record[field.T]
         _u, h, s, cv, dp_drho, dp_dT = _read(record)
         residual = rho * (h - a - T * (s - b)) if pair == codes.H_S else record[field.P] - a
-        slope = dp_drho
+        slope, rounding = dp_drho, 2e-15 * rho * (abs(h) + T * abs(s)) if pair == codes.H_S else 0.0
         if miss == 0.0 and pair != codes.P_T:
             slope += T * (dp_dT / rho) ** 2 / cv
-        elif miss != 0.0 and dp_drho == 0.0 and abs(residual) <= 1e-4 * slack * T * dp_dT:
+        elif miss != 0.0 and dp_drho == 0.0 and abs(residual) <= rounding + 1e-3 * slack * T * dp_dT:
             # In the dome on the range's coldest isotherm the residual is flat: the lever rule decides.
             residual, slope = miss * cv / T, dp_dT / (rho * rho)
         search = bracket.proceed(search, residual, slope, _RHO_TOLERANCE)
