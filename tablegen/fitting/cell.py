@@ -96,15 +96,15 @@ class CellFitter:
         Whatever that says, the dome should not sweep much further than the cell is wide.
         """
         inner, outer = box[RHO_AXIS, ::side]
-        T, x = self._along(box[T_AXIS], _SURVEY), self._compositions(box, _SURVEY[::4])[:, None]
-        edges = side * self._sampler.leave_dome(T, inner, x, side)
-        width, edge = abs(outer - inner), side * edges.max()
-        beside = box.copy()
-        beside[RHO_AXIS] = sorted([edge, max(edge + side * width, 0.5 * edge)])
-        blame = self._blame(*self._solve(beside, side, False), allowed)
+        T, x = self._along(box[T_AXIS], _SURVEY[::4]), self._compositions(box, _SURVEY)[:, None]
+        edges, width = side * self._sampler.leave_dome(T, inner, x, side), abs(outer - inner)
         if np.ptp(edges, axis=0).max() > _SWEEP_IN_X * width:
             return np.array([0.0, 0.0, 1.0])
-        return np.array([1.0, 0.0, 0.0]) if np.ptp(edges, axis=1).max() > _SWEEP_IN_T * width else blame
+        if np.ptp(edges, axis=1).max() > _SWEEP_IN_T * width:
+            return np.array([1.0, 0.0, 0.0])
+        edge, beside = side * (edges.max() + _MARGIN * width), box.copy()
+        beside[RHO_AXIS] = sorted([edge, max(edge + side * width, 0.5 * edge)])
+        return self._blame(*self._solve(beside, side, False), allowed)
 
     def stand_in(self, box: Array) -> Cell:
         """A stable quadratic for a cell at the critical point, for readers that carry no exact model."""
