@@ -1,0 +1,116 @@
+/* Read a flat file into memory, and check that it is whole. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "table.h"
+
+#define MAGIC "CXTFLAT\n"
+#define MAX_BYTES (UINT64_C(1) << 30)
+enum { VERSION = 1, LINE = 64 };
+
+/* No member needs padding. */
+typedef struct {
+    char magic[8];
+    uint32_t version, checksum;
+    double Tc, rho_c, pc, zone_T, zone_rho, span, slack;
+    box range;
+    uint64_t bytes[SECTIONS];
+} header;
+
+static uint64_t whole_lines(uint64_t bytes) { return (bytes + LINE - 1) / LINE * LINE; }
+
+/* The CRC-32 of zlib. */
+static uint32_t checksum(const unsigned char *bytes, size_t count) {
+    uint32_t remainders[256], sum = UINT32_MAX;
+    for (uint32_t byte = 0; byte < 256; byte++) {
+        uint32_t r = byte;
+        for (int bit = 0; bit < 8; bit++) r = (r >> 1) ^ (r & 1 ? UINT32_C(0xEDB88320) : 0);
+        remainders[byte] = r;
+    }
+    for (size_t i = 0; i < count; i++) sum = (sum >> 8) ^ remainders[(sum ^ bytes[i]) & 0xFF];
+    return ~sum;
+}
+
+/* Read the header, and hold it to the file's size before anything is allocated. */
+static const char *read_header(FILE *file, header *head, size_t *size) {
+    const uint32_t one = 1;
+    size_t got = fread(head, 1, sizeof *head, file);
+    if (ferror(file)) return "the file cannot be read";
+    if (got < sizeof head->magic || memcmp(head->magic, MAGIC, sizeof head->magic))
+        return "the file is not a flat table: make one with `tablegen export --format flat`";
+    if (got < sizeof *head) return "the file is cut short";
+    if (!*(const unsigned char *)&one) return "flat tables need a little-endian machine";
+    if (head->version != VERSION) return "the file's format version is not 1, the one that this reader knows";
+    uint64_t total = whole_lines(sizeof *head);
+    for (int k = 0; k < SECTIONS; k++) {
+        if (head->bytes[k] > MAX_BYTES || (total += whole_lines(head->bytes[k])) > MAX_BYTES)
+            return "the file is damaged: its header gives a size above 1 GiB";
+    }
+    long actual = fseek(file, 0, SEEK_END) ? -1 : ftell(file);
+    if (actual < 0 || fseek(file, 0, SEEK_SET)) return "the file cannot be read";
+    if ((uint64_t)actual < total) return "the file is cut short";
+    *size = (size_t)total;
+    return (uint64_t)actual > total ? "the file is longer than its header says" : NULL;
+}
+
+static void lay_out(cxt_table *table, const header *head, const unsigned char *bytes) {
+    *table = (cxt_table){.Tc = head->Tc,
+                         .rho_c = head->rho_c,
+                         .pc = head->pc,
+                         .zone_T = head->zone_T,
+                         .zone_rho = head->zone_rho,
+                         .span = head->span,
+                         .slack = head->slack,
+                         .range = head->range};
+    bytes += whole_lines(sizeof *head);
+    for (int k = 0; k < SECTIONS; k++) {
+        table->sections[k] = (section){bytes, (size_t)head->bytes[k]};
+        bytes += whole_lines(head->bytes[k]);
+    }
+}
+
+/* One allocation holds the table and then, from the next cache line on, the file. */
+static const char *read_table(FILE *file, cxt_table **table) {
+    const size_t summed_from = offsetof(header, Tc);
+    header head;
+    size_t size = 0;
+    const char *problem = read_header(file, &head, &size);
+    if (problem) return problem;
+    if (!(*table = malloc(sizeof **table + LINE + size))) return "there is not enough memory for the table";
+    unsigned char *bytes = (unsigned char *)(*table + 1);
+    bytes += LINE - (uintptr_t)bytes % LINE;
+    if (fread(bytes, 1, size, file) != size) return "the file cannot be read";
+    if (checksum(bytes + summed_from, size - summed_from) != head.checksum)
+        return "the file is damaged: its checksum is wrong";
+    lay_out(*table, &head, bytes);
+    return cxti_prepare(*table);
+}
+
+cxt_table *cxt_open(const char *path, const char **problem) {
+    cxt_table *table = NULL;
+    FILE *file = path ? fopen(path, "rb") : NULL;
+    const char *found = file ? read_table(file, &table) : "the file is missing or cannot be opened";
+    if (file) fclose(file);
+    if (problem) *problem = found;
+    if (!found) return table;
+    free(table);
+    return NULL;
+}
+
+void cxt_close(cxt_table *table) { free(table); }
+
+cxt_info cxt_describe(const cxt_table *table) {
+    if (!table) return (cxt_info){.name = ""};
+    box range = table->range;
+    return (cxt_info){table->sections[NAME].start,
+                      table->Tc,
+                      table->rho_c,
+                      table->pc,
+                      range.T_min,
+                      range.T_max,
+                      range.rho_min,
+                      range.rho_max,
+                      table->zone_T,
+                      table->zone_rho,
+                      table->sections[TRANSPORT].bytes > 0};
+}

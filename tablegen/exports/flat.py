@@ -1,0 +1,75 @@
+"""The flat file that the C reader opens. docs/bindings.md gives its format."""
+
+import os
+import struct
+import zlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lookup import Table
+from lookup.interpolant import cell_axes
+from lookup.kernels import layout
+
+MAGIC, VERSION = b"CXTFLAT\n", 1
+MAX_BYTES = 2**30
+_LINE = 64
+_GUESSED_PAIRS = ("p_T", "p_h", "p_s", "rho_u")
+
+
+def _axes(table: Table) -> NDArray[np.float64]:
+    """The cells' two axes, in the form that the guesses' have, and then those."""
+    of_cells = [
+        (axis.centre, 1.0 / axis.scale, axis.floor, bins.start, len(bins), 0, axis.positive, 0)
+        for axis, bins in cell_axes(table.model, table.interpolant.floors)
+    ]
+    return np.vstack([of_cells, *(table.interpolant.arrays[f"guess_axes_{pair}"] for pair in _GUESSED_PAIRS)])
+
+
+def _sections(table: Table) -> list[bytes]:
+    image, stored = table.image.sections, table.interpolant.arrays
+    arrays: list[NDArray[Any]] = [
+        _axes(table),
+        *(stored[name] for name in ("roots", "leaves", "centres", "cells")),
+        *(image[name] for name in (layout.CURVE_INDEX, layout.CURVE, layout.VALIDITY)),
+        image.get(layout.TRANSPORT, np.zeros(0)),
+        *(stored[f"guess_{pair}"] for pair in _GUESSED_PAIRS),
+    ]
+    little_endian = (array.astype(array.dtype.newbyteorder("<"), copy=False) for array in arrays)
+    return [table.name.encode() + b"\0", *(array.tobytes() for array in little_endian)]
+
+
+def _padded(contents: bytes) -> bytes:
+    return contents + bytes(-len(contents) % _LINE)
+
+
+def _contents(table: Table) -> bytearray:
+    sections, numbers = _sections(table), table.image.numbers
+    header = struct.pack(
+        f"<8s2I11d{len(sections)}Q",
+        MAGIC,
+        VERSION,
+        0,
+        *table.critical_point(),
+        *table.exact_zone,
+        numbers[layout.CURVE_SPAN],
+        numbers[layout.EDGE_SLACK],
+        *table.T_range,
+        *table.rho_range,
+        *map(len, sections),
+    )
+    contents = bytearray().join(map(_padded, [header, *sections]))
+    struct.pack_into("<I", contents, 12, zlib.crc32(memoryview(contents)[16:]))
+    return contents
+
+
+def write_flat(table: Table, path: str | os.PathLike[str]) -> None:
+    """Write a pure fluid's table for the C reader. Raises ValueError for a mixture."""
+    if table.is_mixture:
+        raise ValueError(f"{table.name} is a mixture, and the flat format holds pure fluids only")
+    contents = _contents(table)
+    if len(contents) > MAX_BYTES:
+        raise ValueError(f"{table.name} needs {len(contents):,} bytes, and a flat file holds at most 1 GiB")
+    with open(path, "wb") as file:
+        file.write(contents)

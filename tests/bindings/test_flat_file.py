@@ -1,0 +1,193 @@
+"""The flat file, as docs/bindings.md gives it, whole and damaged. The reader runs under the sanitizers."""
+
+import struct
+import zlib
+
+import numpy as np
+import pytest
+
+import lookup
+from tablegen.exports.flat import write_flat
+
+SECTIONS = {
+    "name": "u1",
+    "axes": "<f8",
+    "roots": "<i4",
+    "leaves": "<i4",
+    "centres": "<f8",
+    "cells": "<f8",
+    "curve_index": "<i4",
+    "curve": "<f8",
+    "validity": "<f8",
+    "transport": "<f8",
+    **dict.fromkeys(["p_T", "p_h", "p_s", "rho_u"], "<f4"),
+}
+
+
+def parse(contents):
+    parts, start = {"header": np.frombuffer(contents, "<f8", 11, 16).copy()}, 256
+    for (name, dtype), size in zip(SECTIONS.items(), struct.unpack_from("<14Q", contents, 104), strict=True):
+        parts[name] = np.frombuffer(contents[start : start + size], dtype).copy()
+        start += size + -size % 64
+    return parts
+
+
+def seal(parts):
+    """A file with the right lengths and checksum, whatever its parts hold."""
+    sections = [parts[name].tobytes() for name in SECTIONS]
+    body = parts["header"].tobytes() + struct.pack("<14Q40x", *map(len, sections))
+    body += b"".join(section + bytes(-len(section) % 64) for section in sections)
+    return b"CXTFLAT\n" + struct.pack("<2I", 1, zlib.crc32(body)) + body
+
+
+def changed(parts, name, index, value):
+    array = parts[name].copy()
+    array[index] = value
+    return parts | {name: array}
+
+
+@pytest.fixture(scope="module")
+def whole(flat, table):
+    return flat(table("co2")).read_bytes()
+
+
+@pytest.fixture(scope="module")
+def small(whole):
+    """The parts of a sound file with one cell and the least guesses, so that hundreds are quick to open."""
+    parts = parse(whole)
+    parts["leaves"] = np.minimum(parts["leaves"], parts["leaves"] & 1)
+    parts["cells"], parts["centres"], parts["curve"] = (
+        parts["cells"][:64],
+        parts["centres"][:4],
+        parts["curve"][:36],
+    )
+    parts["curve_index"][:] = 0
+    parts["axes"].reshape(-1, 8)[2:, 4] = 2
+    return parts | {name: parts[name][:8] for name in list(SECTIONS)[-4:]}
+
+
+@pytest.fixture
+def probe(run, program, tmp_path):
+    """probe(files): what the reader says of each of these contents."""
+
+    def lines(files):
+        paths = []
+        for number, contents in enumerate(files):
+            paths.append(tmp_path / f"{number}.flat")
+            paths[-1].write_bytes(contents)
+        said = run(program("probe", "sanitized"), *paths).split("\n")[:-1]
+        for path in paths:
+            path.unlink()
+        assert len(said) == len(paths)
+        return said
+
+    return lines
+
+
+def test_the_file_has_the_documented_layout(whole, table):
+    parts = parse(whole)
+    assert seal(parts) == whole
+    assert np.array_equal(parts["cells"], table("co2").interpolant.arrays["cells"].ravel())
+
+
+def test_the_reader_describes_the_table(probe, whole, table):
+    co2, (_, *numbers, name) = table("co2"), probe([whole])[0].split()
+    expected = [*co2.critical_point(), *co2.T_range, *co2.rho_range, *co2.exact_zone, 1]
+    assert (list(map(float, numbers)), name) == (expected, "co2")
+
+
+def test_a_mixture_is_refused_and_nothing_is_written(tmp_path):
+    with pytest.raises(ValueError, match="co2-ethane is a mixture"):
+        write_flat(lookup.model("co2-ethane"), tmp_path / "mixture.flat")
+    assert not list(tmp_path.iterdir())
+
+
+def test_other_files_are_refused_by_cause(run, program, store_path, tmp_path):
+    (tmp_path / "empty").touch()
+    paths = tmp_path / "missing", tmp_path, tmp_path / "empty", store_path("co2")
+    said = run(program("probe", "sanitized"), *paths).splitlines()
+    for line, cause in zip(said, ["missing", "cannot be read", "not a flat", "not a flat"], strict=True):
+        assert cause in line
+
+
+def test_damage_is_refused_by_cause(probe, whole):
+    cases = [(whole[:size], "cut short") for size in (8, 100, 216, 256, len(whole) // 2, len(whole) - 1)]
+    cases += [
+        (whole + b"\0", "longer"),
+        (whole[:8] + b"\2" + whole[9:], "version"),
+        (whole[:104] + struct.pack("<Q", 2**64 - 1) + whole[112:], "above 1 GiB"),
+        (whole[:104] + struct.pack("<2Q", 2**30, 2**30) + whole[120:], "above 1 GiB"),
+        (whole[:-1] + bytes([whole[-1] ^ 1]), "checksum"),
+    ]
+    for line, (_, cause) in zip(probe(contents for contents, _ in cases), cases, strict=True):
+        assert cause in line
+
+
+def test_any_flipped_bit_is_refused(probe, small):
+    sound, rng = seal(small), np.random.default_rng(3)
+    places = [*range(256), *rng.integers(256, len(sound), 50)]
+    said = probe(sound[:i] + bytes([sound[i] ^ 1 << rng.integers(8)]) + sound[i + 1 :] for i in places)
+    assert all(line.startswith("the file") for line in said)
+
+
+UNSOUND = [
+    ("header", 0, np.nan, "critical point"),
+    ("header", 0, 300.0, "axes"),
+    ("header", 3, -1.0, "exact zone"),
+    ("header", 5, 1.0, "saturation curve"),
+    ("header", 8, 1e4, "axes"),
+    ("header", 9, 1e-3, "axes"),
+    ("header", 10, 100.0, "range"),
+    ("name", -1, 65, "name"),
+    ("axes", 2, 0.3, "axes"),
+    ("axes", 3, 0.0, "axes"),
+    ("axes", 4, 1000.0, "roots"),
+    ("axes", 20, 3.0, "guesses"),
+    ("axes", 21, 13.0, "axes"),
+    ("roots", 0, -1, "roots"),
+    ("roots", 0, 2**31 - 1, "roots"),
+    ("roots", 1, 13, "roots"),
+    ("roots", -2, -1, "roots"),
+    ("leaves", 0, 2, "leaves"),
+    ("leaves", -1, -2, "leaves"),
+    ("centres", 0, np.inf, "not finite"),
+    ("cells", -1, np.nan, "not finite"),
+    ("curve_index", -2, 1, "saturation curve"),
+    ("curve_index", 1, 40, "saturation curve"),
+    ("validity", 5, 1e3, "validity"),
+    ("validity", 0, np.nan, "validity"),
+    ("transport", 11, 0.0, "transport"),
+    ("transport", 13, 1e6, "transport"),
+    ("transport", 15, 1e18, "transport"),
+    ("p_h", 0, np.nan, "guesses"),
+]
+
+
+def test_unsound_content_is_refused_though_its_checksum_is_right(probe, small):
+    sound, *said = probe([seal(small), *(seal(changed(small, *case[:3])) for case in UNSOUND)])
+    assert sound.startswith("opened")
+    for line, case in zip(said, UNSOUND, strict=True):
+        assert "damaged" in line and case[3] in line, case
+
+
+def test_a_section_of_the_wrong_length_is_refused(probe, small):
+    files = [seal(small | {name: small[name][:-1]}) for name in SECTIONS]
+    files += [seal(small | {name: small[name].view("u1")[:-1]}) for name in SECTIONS]
+    files += [seal(small | {name: small[name][:0]}) for name in SECTIONS if name != "transport"]
+    assert all("damaged" in line for line in probe(files))
+
+
+def test_whatever_opens_is_safe_to_look_up(probe, small):
+    """Each number that steers a lookup gets an odd value in turn. A sanitizer stops the probe at a fault."""
+    rng, odd = np.random.default_rng(4), [0.0, -1.0, 1.0, 2.0, 0.5, 12.0, 2.0**24, 1e-50, 1e50, 1e308, -1e308]
+    steering = [
+        (name, i) for name in ("header", "axes", "validity", "transport") for i in range(len(small[name]))
+    ]
+    steering += [
+        (name, i) for name in ("header", "centres", "curve") for i in range(len(small[name][:12]))
+    ] * 5
+    files = [seal(changed(small, name, i, rng.choice(odd))) for name, i in steering]
+    files += [seal(changed(small, "leaves", slice(None), leaf)) for leaf in (-1, 0, 1)]
+    files += [seal(changed(small, "cells", slice(None), value)) for value in (0.0, 1e308)]
+    verdicts = {line.split()[0] for line in probe(files)}
+    assert verdicts == {"opened", "the"}
