@@ -18,8 +18,8 @@ HEADING = "\n# Written by docs/scripts/trace_vapor_strips.py.\n[validity.vapor_d
 
 def first_poor_density(model: lookup.Model, T: float) -> float:
     """0 if the lightest vapour in range is poor already, and NaN if no vapour is."""
-    saturated = model.saturation(T=T, on_error="nan").vapor.rho
-    if np.isnan(saturated):
+    saturated = model.saturation(T=T).vapor.rho
+    if saturated <= model.rho_range[0]:
         return np.nan
     rho = np.linspace(model.rho_range[0], saturated * (1.0 - 1e-9), 200)
     gap = np.abs(model.state(T=T, rho=rho).cv / reference_values(model.name, "cv", T, rho) - 1.0)

@@ -237,3 +237,17 @@ def test_limits_at_the_critical_point_and_in_the_dome(fluid):
     for name in ALL:
         assert math.isnan(getattr(wet, name))
         assert getattr(saturated.liquid, name) > 0.0 and getattr(saturated.vapor, name) > 0.0
+
+
+@pytest.mark.parametrize("name", ["co2", "water", "co2-linear"])
+def test_table_is_within_1e_5_of_the_exact_model(table, name):
+    random, fluid = np.random.default_rng(6), table(name)
+    point = fluid.critical_point()
+    tau, delta = random.choice([-1, 1], (2, 20000)) * 10 ** random.uniform(
+        [[-7], [-3]], [[-0.7], [0]], (2, 20000)
+    )
+    T, rho = np.clip(point.T * (1 + tau), *fluid.T_range), np.clip(point.rho * (1 + delta), *fluid.rho_range)
+    found, exact = (fluid.state(T=T, rho=rho, props=(*ALL, "status"), exact=flag) for flag in (False, True))
+    assert (found.status == lookup.Status.INTERPOLATED).mean() > 0.5
+    for what in ALL:
+        np.testing.assert_allclose(found[what], exact[what], rtol=1e-5, err_msg=what)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import lookup
+import tablegen
 from lookup.models import catalogue
 
 EXAMPLES = Path(__file__).parents[3] / "configs" / "fluids"
@@ -125,3 +126,12 @@ def test_mistake_is_named(edited, example, old, new, message):
 def test_unusable_constants_are_refused_with_the_place(edited, old, new, message):
     with pytest.raises(lookup.ModelError, match=message):
         lookup.model(edited(old, new))
+
+
+def test_fluid_file_travels_inside_the_store(edited, tmp_path):
+    path = edited("T = [302.0, 323.0]", "T = [310.0, 323.0]", "linear")
+    expected = lookup.model(path).state(T=315.0, rho=400.0)
+    tablegen.build(path, tmp_path / "own.h5", grid=(8, 8))
+    path.unlink()
+    found = lookup.open(tmp_path / "own.h5").state(T=315.0, rho=400.0, exact=True)
+    assert (found.cp, found.conductivity) == (expected.cp, expected.conductivity)
