@@ -131,7 +131,7 @@ def enhancement(
 
 @inline
 def viscosity_factor(k: Pointer, xi: float) -> float:
-    """exp(x_mu Y) of IAPWS R12-08, equations (14) to (19), for a finite xi."""
+    """exp(x_mu Y) of IAPWS R12-08, for a finite xi."""
     a, b = xi / k[LENGTH_C], xi / k[LENGTH_D]
     if xi <= k[SERIES_END]:
         return math.exp(k[VISCOSITY_POWER] * 0.2 * a * b**5 * (1.0 - a + a * a - 765.0 / 504.0 * b * b))

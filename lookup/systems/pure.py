@@ -31,12 +31,11 @@ def zeros_of_energy(
     return h - own_h, s - own_s
 
 
-def _beside_dome(image: Image, Tc: float, span: float) -> tuple[Vector, Vector]:
+def _beside_dome(image: Image, Tc: float, T_min: float) -> tuple[Vector, Vector]:
     """One-phase states from the saturated ones outward. A surface fails there first, in a thin strip."""
-    T = np.maximum(
-        Tc - span * np.concatenate([np.linspace(1.0, 0.01, 100), _APPROACH]), image.numbers[layout.T_MIN]
-    )
-    T = T[T < Tc, None]
+    span = Tc - T_min
+    T = np.concatenate([np.linspace(T_min, Tc, 100, endpoint=False), Tc - span * _APPROACH])
+    T = T[Tc > T, None]
     found = Trace(image, span).at(T - Tc)
     rho = np.hstack([found[..., 0] * (1.0 + _OUTWARD), found[..., 1] * (1.0 - _OUTWARD)])
     return np.broadcast_to(T, rho.shape), rho
@@ -74,16 +73,16 @@ class PureSystem(System):
 
     def _probes(self, image: Image) -> tuple[Vector, Vector, Vector]:
         """An even grid, a grid that closes in on the critical point, and strips on both sides of the dome."""
-        limits, critical = self.definition.range, self.definition.critical
-        near = np.concatenate([-_APPROACH, [0.0], _APPROACH])
+        (T_min, T_max), (rho_min, rho_max) = self.definition.range.T, self.definition.range.rho
+        critical, near = self.definition.critical, np.concatenate([-_APPROACH, [0.0], _APPROACH])
         sets = [
-            np.meshgrid(np.linspace(*limits.T, 101), np.linspace(*limits.rho, 101), indexing="ij"),
+            np.meshgrid(np.linspace(T_min, T_max, 101), np.linspace(rho_min, rho_max, 101), indexing="ij"),
             np.meshgrid(critical.T * (1.0 + near), critical.rho * (1.0 + np.cbrt(near))),
         ]
-        if limits.T[0] < critical.T:
-            sets.append(_beside_dome(image, critical.T, critical.T - limits.T[0]))
+        if T_min < critical.T:
+            sets.append(_beside_dome(image, critical.T, T_min))
         T, rho = (np.concatenate([points[axis].ravel() for points in sets]) for axis in range(2))
-        inside = (limits.T[0] <= T) & (limits.T[1] >= T) & (limits.rho[0] <= rho) & (limits.rho[1] >= rho)
+        inside = (T_min <= T) & (T_max >= T) & (rho_min <= rho) & (rho_max >= rho)
         return T[inside], rho[inside], np.zeros(1)
 
     def exact_units(self, pair: int) -> list[Unit]:
