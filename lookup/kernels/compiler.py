@@ -117,7 +117,7 @@ def _source_digest(module: str) -> str:
         name = waiting.pop()
         if name not in seen:
             seen.add(name)
-            for package, names in re.findall(r"^from (lookup\.[\w.]+) import (.*)", _source(name), re.M):
+            for package, names in re.findall(r"^from ((?:lookup|tablegen)\.[\w.]+) import (.*)", _source(name), re.M):
                 waiting += [package, *(f"{package}.{n}" for n in re.findall(r"\w+", names))]
     return hashlib.sha256("".join(map(_source, sorted(seen))).encode()).hexdigest()
 

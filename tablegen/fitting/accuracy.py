@@ -8,8 +8,9 @@ import numpy as np
 from lookup import Phase, State, Status
 from lookup.fluid import Fluid
 from lookup.table import Table
-from tablegen.fitting.sampling import Sampler
-from tablegen.fitting.targets import STIFF, Array, Targets
+from tablegen.fitting.cell import leave_dome
+from tablegen.fitting.nodes import STIFF
+from tablegen.fitting.targets import Array, Targets
 
 FIRST_ORDER, SECOND_ORDER = ("p", "u", "h", "s"), ("cv", "cp", "w")
 
@@ -38,7 +39,7 @@ def hard_states(fluid: Fluid, count: int, seed: int) -> dict[str, Array]:
         depth = np.where(rng.random(n) < 0.5, rng.random(n), 10.0 ** rng.uniform(-4.5, 0.0, n))
         T[n : 2 * n] = Tc - (Tc - fluid.T_range[0]) * depth
         for side, part in ((1, slice(n, 2 * n, 2)), (-1, slice(n + 1, 2 * n, 2))):
-            rho[part] = Sampler(fluid.model).leave_dome(T[part], rho_c, x[part], side)
+            rho[part] = leave_dome(fluid.model, T[part], rho_c, x[part], side)
         rho[n : 2 * n] *= 1.0 + signed(-9.0, -6.0)
     T, rho = np.clip(T, *fluid.T_range), np.clip(rho, *fluid.rho_range)
     if not fluid.is_mixture:

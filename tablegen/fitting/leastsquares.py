@@ -6,12 +6,11 @@ must be identical however it was built.
 
 import math
 
-from lookup.kernels.cells import cell_jet
 from lookup.kernels.compiler import entry, inline
 from lookup.kernels.memory import Pointer, advance, doubles_at, scratch
-from lookup.kernels.polynomials import ORDER, PATCH, slice_at
-from lookup.kernels.record import store_jet
+from lookup.kernels.polynomials import ORDER, PATCH
 from lookup.kernels.vectors import LENGTH, add_multiple, dot
+from tablegen.fitting.nodes import ALLOWED, JET, NODE
 
 _ROWS = LENGTH  # equations taken at a time, so that they stay in the fastest cache
 _BUFFER = (PATCH + 1) * _ROWS
@@ -64,21 +63,21 @@ def fit_patch(count: int, nodes: int, frame: int, out: int) -> None:
     The plane that touches F at the middle node is taken out first, so that the rounding of a large F cannot
     drown the curvature of a small cell.
     """
-    box, patch, middle = doubles_at(frame), doubles_at(out), advance(doubles_at(nodes), 14 * (count // 2))
+    box, patch, middle = doubles_at(frame), doubles_at(out), advance(doubles_at(nodes), NODE * (count // 2))
     triangle, columns, in_T, in_rho = scratch(_TRIANGLE), scratch(_BUFFER), scratch(24), scratch(24)
     for k in range(_TRIANGLE):
         triangle[k] = 0.0
     filled = 0
     for n in range(count):
-        node = advance(doubles_at(nodes), 14 * n)
+        node = advance(doubles_at(nodes), NODE * n)
         _monomials((node[0] - box[0]) / box[3], box[3], in_T)
         _monomials((node[1] - box[1]) / box[4], box[4], in_rho)
         plane = (middle[2] - middle[3] * (node[0] - middle[0]), middle[3], middle[4], 0.0, 0.0, 0.0)
         for part in range(6):
-            weight = 1.0 / node[8 + part]
-            if weight > 0.0:
+            weight = 1.0 / node[ALLOWED + part]
+            if weight != 0.0:
                 _equation(part, node[1], in_T, in_rho, weight, advance(columns, filled))
-                columns[PATCH * _ROWS + filled] = weight * (node[2 + part] - plane[part])
+                columns[PATCH * _ROWS + filled] = weight * (node[JET + part] - plane[part])
                 filled += 1
             if filled == _ROWS or (n == count - 1 and part == 5):
                 for k in range(PATCH + 1):
@@ -100,14 +99,3 @@ def fit_patch(count: int, nodes: int, frame: int, out: int) -> None:
     patch[0] += middle[3] * (box[0] - middle[0]) - middle[2] + slope * box[1]
     patch[1] += slope
     patch[ORDER] += middle[3]
-
-
-@entry
-def cell_jets(count: int, points: int, cell: int, centre: int, stacked: bool, out: int) -> None:
-    """The jets of one cell at (T, rho, x) points, as a lookup computes them."""
-    patch = scratch(PATCH) if stacked else doubles_at(cell)
-    for n in range(count):
-        point = advance(doubles_at(points), 3 * n)
-        if stacked and (n == 0 or point[2] != point[-1]):
-            slice_at(doubles_at(cell), point[2] - doubles_at(centre)[3], patch)
-        store_jet(doubles_at(out), 6 * n, 1, cell_jet(patch, doubles_at(centre), point[0], point[1]))

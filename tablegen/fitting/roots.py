@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from lookup import Model
 from lookup.interpolant import MAX_DEPTH, cell_axes
 from lookup.kernels.cells import NO_CELL
-from tablegen.fitting.cell import Cell, CellFitter
-from tablegen.fitting.targets import Array, Targets
+from lookup.kernels.polynomials import ORDER
+from tablegen.fitting.cell import Box, Cell, CellFitter, Ends
+from tablegen.fitting.targets import Targets
 
 Root = tuple[int, int]
 Part = tuple[tuple[int, ...], tuple[int, ...]]  # depth along each axis, and position at that depth
@@ -31,17 +32,16 @@ def plan(model: Model, targets: Targets) -> list[Root]:
     return list(itertools.product(bins_T, bins_rho))
 
 
-def _clipped(box: Array, limits: Array) -> Array | None:
-    """The part of a box that is in range; a sliver if it only touches the range."""
-    low, high = np.maximum(box[:, 0], limits[:, 0]), np.minimum(box[:, 1], limits[:, 1])
-    if (low - high > 1e-13 * np.abs(high)).any():
+def _clipped(low: float, high: float, limits: Ends) -> Ends | None:
+    """The part of an interval that is in range; a sliver if it only touches the range."""
+    start, stop = max(low, limits[0]), min(high, limits[1])
+    rounding = 1e-13 * abs(stop)
+    sliver = max(_SLIVER * (high - low), rounding)
+    if start - stop > rounding:
         return None
-    sliver = np.maximum(_SLIVER * (box[:, 1] - box[:, 0]), 1e-13 * np.abs(high))
-    thin = high - low < sliver
-    upper = low > box.mean(axis=1)
-    return np.column_stack(
-        [np.where(thin & upper, high - sliver, low), np.where(thin & ~upper, low + sliver, high)]
-    )
+    if stop - start >= sliver:
+        return start, stop
+    return (stop - sliver, stop) if 2.0 * start > low + high else (start, start + sliver)
 
 
 def _halves(part: Part, axis: int) -> list[Part]:
@@ -52,24 +52,24 @@ def _halves(part: Part, axis: int) -> list[Part]:
 
 def _axes_to_split(cell: Cell) -> list[int]:
     """The axis most to blame, and any other that is sure to need it too."""
-    share = min(cell.excess, 1e30) * cell.blame / cell.blame.max()
-    return [
-        axis for axis in range(3) if share[axis] == share.max() or share[axis] > max(_GAIN, share.max() / 16)
-    ]
+    worst = max(cell.blame)
+    least = worst * min(max(_GAIN / cell.excess, 1.0 / 16.0), 1.0)
+    return [axis for axis, share in enumerate(cell.blame) if share >= least]
 
 
 def fit_root(model: Model, targets: Targets, root: Root) -> dict[str, NDArray[Any]]:
     """The arrays ``leaves`` (x, T, rho), ``centres`` and ``cells`` of one root. Raises FitError."""
     axes = [axis for axis, _ in cell_axes(model, targets.floors(model))]
-    whole = np.array(
-        [*([axis.edge(n), axis.edge(n + 1)] for axis, n in zip(axes, root, strict=True)), [0.0, 1.0]]
-    )
-    limits, fitter = np.array([model.T_range, model.rho_range, (0.0, 1.0)]), CellFitter(model, targets)
+    T, rho = ((axis.edge(n), axis.edge(n + 1)) for axis, n in zip(axes, root, strict=True))
+    whole, limits = (T, rho, (0.0, 1.0)), (model.T_range, model.rho_range, (0.0, 1.0))
+    fitter = CellFitter(model, targets)
 
-    def box_of(part: Part) -> Array | None:
-        width = (whole[:, 1] - whole[:, 0]) / 2.0 ** np.array(part[0])
-        low = whole[:, 0] + width * part[1]
-        return _clipped(np.column_stack([low, low + width]), limits)
+    def box_of(part: Part) -> Box | None:
+        T, rho, x = (
+            _clipped(low + (high - low) * n / 2**depth, low + (high - low) * (n + 1) / 2**depth, ends)
+            for (low, high), ends, depth, n in zip(whole, limits, *part, strict=True)
+        )
+        return (T, rho, x) if T and rho and x else None
 
     def split(part: Part, axis: int) -> list[Part]:
         parts = [half for half in _halves(part, axis) if box_of(half) is not None]
@@ -79,6 +79,7 @@ def fit_root(model: Model, targets: Targets, root: Root) -> dict[str, NDArray[An
     if set(root) <= {-1, 0}:
         return _arrays(model, {waiting[0]: fitter.stand_in(whole)})
     done: dict[Part, Cell] = {}
+    deepest = [0, 0, 0]
     while waiting:
         part = waiting.pop()
         box = box_of(part)
@@ -91,15 +92,15 @@ def fit_root(model: Model, targets: Targets, root: Root) -> dict[str, NDArray[An
         parts = [part]
         for axis in _axes_to_split(cell):
             parts = [half for each in parts for half in split(each, axis)]
-        deepest = np.max([depth for depth, _ in [*parts, *done]], axis=0)
-        if deepest.max() > MAX_DEPTH or deepest.sum() > _MAX_LEAVES_LOG2 or len(done) > MAX_CELLS:
+        deepest = [max(column) for column in zip(deepest, *(depth for depth, _ in parts), strict=True)]
+        if max(deepest) > MAX_DEPTH or sum(deepest) > _MAX_LEAVES_LOG2 or len(done) > MAX_CELLS:
             raise FitError(_failure(model, box, cell))
         waiting += parts
     return _arrays(model, done)
 
 
-def _failure(model: Model, box: Array, cell: Cell) -> str:
-    T, rho, x = box.mean(axis=1)
+def _failure(model: Model, box: Box, cell: Cell) -> str:
+    T, rho, x = np.mean(box, axis=1)
     place = (
         f"T = {T:.6g} Tc(x), rho = {rho:.6g} rho_c(x), x = {x:.3g}"
         if model.is_mixture
@@ -122,6 +123,6 @@ def _arrays(model: Model, cells: dict[Part, Cell]) -> dict[str, NDArray[Any]]:
         "leaves": np.ascontiguousarray(leaves.transpose(2, 0, 1)),
         "centres": np.array([cell.centre for cell in cells.values()]).reshape(-1, 4),
         "cells": np.array([cell.coefficients for cell in cells.values()]).reshape(
-            -1, *[8] * (2 + model.is_mixture)
+            -1, *[ORDER] * (2 + model.is_mixture)
         ),
     }
