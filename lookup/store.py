@@ -42,7 +42,7 @@ def _stream(path: str | os.PathLike[str]) -> io.BufferedReader:
             raise StoreError(f"cannot read {path}: it is not a file")
         return io.BufferedReader(io.FileIO(path))
     except OSError as error:
-        hint = f"; make it with `tablegen build {path}`" if path in catalogue.names() else ""
+        hint = f"; make it with `tablegen build {path}`" if str(path) in catalogue.names() else ""
         raise StoreError(f"cannot read {path}: {error.strerror}{hint}") from None
 
 
@@ -94,7 +94,7 @@ def read_manifest(file: "h5py.File") -> dict[str, Any]:
 
 
 def read_group(file: "h5py.File", manifest: Mapping[str, Any], group: str) -> dict[str, NDArray[Any]]:
-    """The arrays that the manifest lists in a group, each checked against its entry. "axes" are in the root."""
+    """The arrays that the manifest lists for a group, each checked. The "axes" are in the root group."""
     arrays = {}
     for name, entry in manifest["checksums"][group].items():
         array = arrays[name] = _contents(file, name if group == "axes" else f"{group}/{name}")

@@ -25,7 +25,7 @@ from tablegen.recipe import Recipe, Source
 from tablegen.runners import Receiver, Runner, run_in_threads
 from tablegen.tiles import Tile
 from tablegen.variables import stored_type
-from tablegen.workspace import Workspace, check_output, claim
+from tablegen.workspace import InOrder, Workspace, check_output, claim
 from tablegen.writer import writing
 
 if TYPE_CHECKING:
@@ -86,20 +86,21 @@ class _Build:
     bar: Progress
 
     def _gather(self, title: str, wanted: Sequence[Tile], use: Receiver) -> None:
-        """Use every tile: those that an earlier run finished, then the rest as they are computed and saved."""
-        task, missing = self.bar.add_task(title, total=len(wanted)), []
+        """Use every tile: those that an earlier run finished, and the rest as they are computed and saved."""
+        task, line = self.bar.add_task(title, total=len(wanted)), InOrder(self.workspace, wanted, use)
+        missing = []
         for tile in wanted:
             if (payload := self.workspace.load(tile)) is None:
                 missing.append(tile)
             else:
-                use(tile, payload)
+                line.offer(tile, payload)
                 self.bar.advance(task)
         if kept := len(wanted) - len(missing):
             log.info("resuming: %d of %d %s tiles are already done", kept, len(wanted), wanted[0].kind)
 
         def receive(tile: Tile, payload: bytes) -> None:
             self.workspace.save(tile, payload)
-            use(tile, payload)
+            line.offer(tile, payload)
             self.bar.advance(task)
 
         self.run(self.plan, self.mark, missing, receive)

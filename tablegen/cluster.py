@@ -2,14 +2,19 @@
 
 import collections
 import contextlib
+import json
 import logging
 import os
 import pickle
+import queue
 import secrets
+import signal
+import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
+from multiprocessing import resource_tracker
 from typing import Any
 
 import distributed
@@ -27,13 +32,19 @@ MAX_WORKERS = 1024
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 2.0
 _BACKLOG = 3  # tiles in flight for each worker thread: this bounds the memory of a slow writer's cluster
+_FETCHED_TOGETHER = 4
+_MAX_SCHEDULER_FILE = 1 << 24
 _JOB_NAME = "tablegen"
 
 
-def _finished(futures: Sequence[Future]) -> list[Future]:
-    with contextlib.suppress(TimeoutError):
-        distributed.wait(futures, timeout=_POLL_SECONDS, return_when="FIRST_COMPLETED")
-    return [future for future in futures if future.done()]
+def _some(finished: "queue.SimpleQueue[Future]") -> list[Future]:
+    """The futures that are waiting in the queue, or the first to come within the polling time."""
+    futures = []
+    with contextlib.suppress(queue.Empty):
+        futures.append(finished.get(timeout=_POLL_SECONDS))
+        while len(futures) < _FETCHED_TOGETHER:
+            futures.append(finished.get_nowait())
+    return futures
 
 
 @contextlib.contextmanager
@@ -47,9 +58,10 @@ def _cluster_faults() -> Iterator[None]:
 
 
 def run_on_cluster(client: Client, plan: Plan, mark: str, tiles: Sequence[Tile], receive: Receiver) -> None:
-    """A `Runner`, given its client. Every task carries the plan, so a worker's death loses nothing for good."""
+    """A `Runner`, given its client. Every task carries the plan, so any worker can redo it."""
     pickled, waiting, run = pickle.dumps(plan), collections.deque(tiles), secrets.token_hex(4)
     flying: dict[Future, Tile] = {}
+    finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
     threads, counted = -1, -_POLL_SECONDS
     try:
         while waiting or flying:
@@ -61,8 +73,10 @@ def run_on_cluster(client: Client, plan: Plan, mark: str, tiles: Sequence[Tile],
                 while waiting and len(flying) < _BACKLOG * max(threads, 1):
                     tile = waiting.popleft()
                     key = (f"{tile.kind}-{run}", tile.numbers.start)
-                    flying[client.submit(compute_remotely, pickled, mark, tile, key=key)] = tile
-                done = _finished(list(flying))[:4]
+                    future = client.submit(compute_remotely, pickled, mark, tile, key=key)
+                    flying[future] = tile
+                    future.add_done_callback(finished.put)
+                done = _some(finished)
                 payloads = client.gather(done)
             for future, payload in zip(done, payloads, strict=True):
                 receive(flying.pop(future), payload)
@@ -73,38 +87,62 @@ def run_on_cluster(client: Client, plan: Plan, mark: str, tiles: Sequence[Tile],
 
 
 @contextlib.contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """Processes started in this block never get the terminal's Ctrl-C, so they leave it to the build to stop
+    them, and print no tracebacks. This process gets it when the block ends."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # starting it would clear the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextlib.contextmanager
 def local_workers(count: int) -> Iterator[Client]:
     """Single-threaded worker processes that listen on loopback alone."""
     if not 1 <= count <= MAX_WORKERS:
         raise BuildError(f"the number of workers must be from 1 to {MAX_WORKERS}, not {count}")
-    with (
-        tempfile.TemporaryDirectory(prefix="tablegen-", ignore_cleanup_errors=True) as scratch,
-        LocalCluster(
-            n_workers=count,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            scheduler_kwargs={"dashboard": False},
-            memory_limit=None,
-            local_directory=scratch,
-            silence_logs=logging.CRITICAL,
-        ) as cluster,
-        Client(cluster, set_as_default=False, direct_to_workers=True) as client,
-    ):
-        yield client
+    with contextlib.ExitStack() as stack:
+        scratch = stack.enter_context(tempfile.TemporaryDirectory("-tablegen", ignore_cleanup_errors=True))
+        with _ctrl_c_held():
+            cluster = LocalCluster(
+                n_workers=count,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address="127.0.0.1:0",
+                scheduler_kwargs={"dashboard": False},
+                memory_limit=None,
+                local_directory=scratch,
+                silence_logs=logging.CRITICAL,
+            )
+            stack.enter_context(cluster)
+        yield stack.enter_context(Client(cluster, set_as_default=False, direct_to_workers=True))
+
+
+def _address(where: str) -> str:
+    """Dask would wait for ever on a scheduler file that is missing or malformed."""
+    if not os.path.isfile(where):
+        if ":" not in where:
+            raise BuildError(f"{where} is neither a scheduler file nor an address such as tcp://host:8786")
+        return where
+    try:
+        with open(where, "rb") as file:
+            return str(json.loads(file.read(_MAX_SCHEDULER_FILE))["address"])
+    except (OSError, ValueError, LookupError, TypeError):
+        raise BuildError(f"{where} is not a Dask scheduler file: no address can be read from it") from None
 
 
 def running_scheduler(where: str | os.PathLike[str]) -> Client:
     """A client of the scheduler at an address, or of the one that wrote a scheduler file."""
-    name = os.fspath(where)
-    is_file = os.path.isfile(name)
-    if not is_file and ":" not in name:
-        raise BuildError(f"{name} is neither a scheduler file nor an address such as tcp://host:8786")
-    place: dict[str, Any] = {"scheduler_file" if is_file else "address": name}
+    address = _address(os.fspath(where))
     try:
-        return Client(**place, timeout=_CONNECT_SECONDS, set_as_default=False)
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise BuildError(f"cannot reach a Dask scheduler at {name}: {error}") from None
+        raise BuildError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
 
 def _batch_system(settings: Cluster) -> tuple[Any, dict[str, Any]]:
@@ -139,8 +177,11 @@ def batch_jobs(settings: Cluster) -> Iterator[Client]:
         try:
             scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
             cluster = stack.enter_context(system(scheduler_options=scheduler, **options))
-            cluster.scale(jobs=settings.jobs)
-            cluster.sync(cluster._correct_state)  # scale() alone would not report a refused job
+            for number in range(settings.jobs):  # cluster.scale() would leave a refused job unreported
+                job = system.job_cls(cluster.scheduler_address, name=f"{_JOB_NAME}-{number}", **options)
+                cluster.sync(job.start)
+                stack.callback(cluster.sync, job.close)
         except (OSError, RuntimeError, ValueError) as error:
-            raise BuildError(f"cannot submit {settings.kind.upper()} jobs: {error}") from None
-        yield stack.enter_context(Client(cluster, set_as_default=False))
+            cause = " ".join(str(error).split())
+            raise BuildError(f"cannot submit {settings.kind.upper()} jobs: {cause}") from None
+        yield stack.enter_context(Client(cluster.scheduler_address, set_as_default=False))

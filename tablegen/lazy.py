@@ -27,7 +27,7 @@ def _records(grid: Grid, record: np.dtype[Any], *indices: NDArray[np.intp]) -> N
 
 
 def dense_grid(recipe: Source) -> xarray.Dataset:
-    """A recipe's dense grid, lazy and backed by Dask. It has the numbers that a store would, and needs none."""
+    """A recipe's dense grid, lazy and backed by Dask. It has the numbers that a store would hold."""
     plan = make_plan(Recipe.load(recipe))
     grid, edge = plan.grid, math.isqrt(chunks_per_tile(plan))
     record = np.dtype([(name, describe(name).dtype) for name in grid.properties])
@@ -38,6 +38,7 @@ def dense_grid(recipe: Source) -> xarray.Dataset:
         tuple(grid.axes),
         *(item for name, index in zip(grid.axes, indices, strict=True) for item in (index, (name,))),
         name=f"dense-grid-{tokenize(plan.recipe(), plan.model.definition.model_dump_json(), chunks)}",
+        align_arrays=False,
         meta=np.empty((0,) * len(chunks), record),
     )
     return xarray.Dataset(

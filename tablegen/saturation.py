@@ -36,7 +36,9 @@ def _curve(model: Model, inputs: dict[str, Any], kind: str | None) -> dict[str, 
     for key, (name, values, role) in columns.items():
         described = attributes(name)
         described["long_name"] += f" {role}" + (f", {kind} point" if kind else "")
-        variables[f"{kind}_{key}" if kind else key] = Variable(tuple(map(_dimension, inputs)), values, described)
+        variables[f"{kind}_{key}" if kind else key] = Variable(
+            tuple(map(_dimension, inputs)), values, described
+        )
     return variables
 
 

@@ -1,4 +1,4 @@
-"""The checksum of all of a store that its other checksums leave out: names, attributes and HDF5's own records."""
+"""The checksum of what a store's other checksums leave out: names, attributes and HDF5's own records."""
 
 import hashlib
 import os

@@ -50,7 +50,7 @@ class Chunk(NamedTuple):
 
 
 def chunks_per_tile(plan: Plan) -> int:
-    """By default, few enough to share out a small grid, and enough to hide a task's overhead in a large one."""
+    """By default, few enough to share out a small grid, and enough to hide the overhead in a large one."""
     chunking = plan.grid.chunking
     if plan.settings.tile is None:
         return min(max(len(chunking) // 64, 1), 8)

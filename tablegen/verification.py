@@ -86,7 +86,9 @@ def _dense_grid(path: str | os.PathLike[str], table: Table, seed: int) -> Check:
         for number in rng.choice(len(chunking), min(_SOLVED_CHUNKS, len(chunking)), replace=False):
             box = chunking.box(int(number))
             solved = grid.values(box)
-            wrong |= {n for n, values in solved.items() if _differs(file[variable_name(n)][box], values).any()}
+            wrong |= {
+                n for n, values in solved.items() if _differs(file[variable_name(n)][box], values).any()
+            }
             nodes += solved["status"].size
     verdict = f"{', '.join(sorted(wrong))} differ from" if wrong else "equal to"
     return Check("dense grid", not wrong, f"{verdict} the exact model at {nodes:,} nodes")
@@ -132,8 +134,12 @@ def _consistency(table: Table, inputs: dict[str, Any], found: State) -> Check:
 def _stability(found: State, in_grid: int) -> Check:
     sound = (found.cv > 0.0) & (found.cp >= found.cv) & (found.dp_drho >= 0.0)
     if sound.all() and not in_grid:
-        return Check("stability", True, f"cp >= cv > 0 and dp/drho >= 0 (at {sound.size:,} states and in the grid)")
-    return Check("stability", False, f"{(~sound).sum():,} states and {in_grid:,} values of the grid are unstable")
+        return Check(
+            "stability", True, f"cp >= cv > 0 and dp/drho >= 0 (at {sound.size:,} states and in the grid)"
+        )
+    return Check(
+        "stability", False, f"{(~sound).sum():,} states and {in_grid:,} values of the grid are unstable"
+    )
 
 
 def verify(path: str | os.PathLike[str], *, samples: int | None = None, seed: int = 1) -> list[Check]:

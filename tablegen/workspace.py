@@ -1,12 +1,13 @@
 """The folder beside a build's output that holds its lock, its finished tiles and the file in the making."""
 
+import collections
 import contextlib
 import errno
 import logging
 import os
 import secrets
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from tablegen.errors import BuildError
@@ -71,10 +72,13 @@ class Workspace:
         for path in [*stale, *self.folder.glob("*.draft")]:
             path.unlink(missing_ok=True)
 
+    def read(self, tile: Tile) -> bytes:
+        return self._path(tile).read_bytes()
+
     def load(self, tile: Tile) -> bytes | None:
         """What an earlier run saved for a tile, if that is intact."""
         try:
-            payload = self._path(tile).read_bytes()
+            payload = self.read(tile)
         except FileNotFoundError:
             return None
         if is_intact(self._mark, tile, payload):
@@ -106,6 +110,23 @@ class Workspace:
         with contextlib.suppress(OSError):  # not every system can sync a folder
             _sync(self.output.parent)
         self.drop_tiles()
+
+
+class InOrder:
+    """Hands saved tiles on in a fixed order, so that a store's bytes do not depend on who was quicker.
+    A tile that comes early waits on the disk, not in memory."""
+
+    def __init__(
+        self, workspace: Workspace, tiles: Sequence[Tile], use: Callable[[Tile, bytes], None]
+    ) -> None:
+        self._workspace, self._use = workspace, use
+        self._line, self._saved = collections.deque(tiles), set[Tile]()
+
+    def offer(self, tile: Tile, payload: bytes) -> None:
+        self._saved.add(tile)
+        while self._line and self._line[0] in self._saved:
+            due = self._line.popleft()
+            self._use(due, payload if due == tile else self._workspace.read(due))
 
 
 def _locked(path: Path, output: Path) -> int:

@@ -84,7 +84,7 @@ def _version() -> str:
 
 
 class Writer:
-    """Get one from `writing`. Give it every chunk of the dense grid, in any order, then `finish`.
+    """Get one from `writing`. Give it every chunk of the dense grid, then `finish`.
 
     HDF5 runs on a thread of its own, because Ctrl-C on the main thread would land inside its callbacks.
     """

@@ -1,0 +1,80 @@
+"""`build`, `info` and `verify` as a user meets them."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+import lookup
+from tablegen.cli import main
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def command(*arguments):
+        with pytest.raises(SystemExit) as stopped:
+            main([str(argument) for argument in arguments])
+        return stopped.value.code, *capsys.readouterr()
+
+    return command
+
+
+def test_build_then_info_then_verify(run, tmp_path):
+    (tmp_path / "warm.toml").write_text('model = "co2"\n[range]\nT = [330, 340]\nrho = [240, 340]')
+    code, out, err = run("build", "warm.toml", "--grid", "5x4")
+    assert code == 0 and "Wrote outputs/warm.h5" in out and "Solving the grid" in err
+    code, out, _ = run("info", "outputs/warm.h5")
+    assert code == 0 and "5 T x 4 rho" in out and "T 330 to 340 K" in out
+    assert json.loads(run("info", "outputs/warm.h5", "--json")[1]) == lookup.open("outputs/warm.h5").info
+    code, out, _ = run("verify", "outputs/warm.h5", "--samples", 3000)
+    assert code == 0 and [line.split()[0] for line in out.splitlines()] == ["ok"] * 5
+
+
+def test_verify_exits_non_zero_on_a_fault(run, tampered):
+    code, out, _ = run(
+        "verify", tampered("interpolant/cells", lambda cells: cells.fill(1.0)), "--samples", 300
+    )
+    assert code == 1 and "FAILED  accuracy" in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("build c02", "did you mean 'co2'"),
+        ("build missing.toml", "No such file"),
+        ("build co2 --grid 400", "--grid takes"),
+        ("build co2 --grid 1x400", "grid.T"),
+        ("build co2 --grid 9x9x9", "pure fluid"),
+        ("build co2 --grid 100000x100000", "more than the limit"),
+        ("build co2 --workers 0", "from 1 to"),
+        ("build co2 --workers 2 --scheduler file.json", "choose one"),
+        ("build co2 -o plain/co2.h5", "cannot write plain/co2.h5"),
+        ("build co2 -o plain", "--force"),
+        ("build co2 --job-script", "no [cluster] section"),
+        ("info co2", "tablegen build co2"),
+        ("verify plain", "not a crossover-tables store"),
+        ("verify plain --samples 0", "samples must be"),
+    ],
+)
+def test_a_mistake_gets_one_line(run, tmp_path, arguments, cause):
+    (tmp_path / "plain").write_text("text")
+    code, out, err = run(*arguments.split())
+    assert (code, out) == (1, "")
+    assert err.startswith("error: ") and err.count("\n") == 1 and cause in err
+
+
+def test_a_missing_extra_is_named(run, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "dask_jobqueue", None)
+    (tmp_path / "r.toml").write_text('model = "co2"\n[cluster]\nkind = "pbs"\ncores = 1\nmemory = "1GB"')
+    code, _, err = run("build", "r.toml")
+    assert code == 1 and "crossover-tables[cluster]" in err
+
+
+def test_the_command_starts_without_the_heavy_libraries():
+    script = (
+        "import sys, tablegen.cli; sys.exit(bool({'numba', 'dask', 'xarray', 'h5py'} & set(sys.modules)))"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
