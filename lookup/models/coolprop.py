@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from lookup.errors import ModelError
+from lookup.models.definition import Vector
 from lookup.properties import suggestion
 
 _MELTING_POINTS = 64
@@ -16,8 +17,8 @@ _RESIDUAL_SUMS = {
 }
 
 
-def library() -> Any:
-    """CoolProp's Python interface. Raises ModelError if it is not installed."""
+def _library(fluid: str) -> Any:
+    """CoolProp, once the fluid is found in its own list: it reads other names as mixtures or other backends."""
     try:
         from CoolProp import CoolProp
     except ImportError:
@@ -25,16 +26,14 @@ def library() -> Any:
             "a wide model takes its reference equation from CoolProp, which is not installed: "
             "pip install 'crossover-tables[wide]'. A table that is already built does not need it"
         ) from None
+    known = CoolProp.get_global_param_string("FluidsList").split(",")
+    if fluid not in known:
+        raise ModelError(f"CoolProp has no fluid {fluid!r}; {suggestion(fluid, sorted(known))}")
     return CoolProp
 
 
 def _equation(fluid: str) -> dict[str, Any]:
-    """Only CoolProp's own list is consulted: it reads other names as mixtures or other libraries."""
-    coolprop = library()
-    known = coolprop.get_global_param_string("FluidsList").split(",")
-    if fluid not in known:
-        raise ModelError(f"CoolProp has no fluid {fluid!r}; {suggestion(fluid, sorted(known))}")
-    equation: dict[str, Any] = json.loads(coolprop.get_fluid_param_string(fluid, "JSON"))[0]["EOS"][0]
+    equation: dict[str, Any] = json.loads(_library(fluid).get_fluid_param_string(fluid, "JSON"))[0]["EOS"][0]
     return equation
 
 
@@ -57,7 +56,7 @@ def _add_part(reference: dict[str, Any], part: dict[str, Any]) -> None:
 
 def _validity(fluid: str, equation: dict[str, Any]) -> dict[str, Any]:
     """The equation's temperatures, and the lower of its highest pressure and the melting pressure."""
-    coolprop = library()
+    coolprop = _library(fluid)
     state = coolprop.AbstractState("HEOS", fluid)
     T_min, T_max, p_max = (float(equation[key]) for key in ("Ttriple", "T_max", "p_max"))
     T, p = [T_min], [p_max]
@@ -84,3 +83,8 @@ def reference_sections(fluid: str) -> dict[str, Any]:
     for part in equation["alpha0"] + equation["alphar"]:
         _add_part(reference, part)
     return {"reference": reference, "molar_mass": molar_mass, "validity": _validity(fluid, equation)}
+
+
+def saturated_densities(fluid: str, T: Vector) -> Vector:
+    """A row of liquid densities and a row of vapour densities."""
+    return np.array([_library(fluid).PropsSI("D", "T", T, "Q", quality, fluid) for quality in (0, 1)])

@@ -14,7 +14,6 @@ from lookup.models.coolprop import reference_sections
 from lookup.models.crossover import SixTerm
 from lookup.models.definition import Interval, PureFluid, Vector
 from lookup.models.reference import Reference
-from lookup.properties import suggestion
 from lookup.tomlfile import Section, read_toml
 
 _MAX_KNOTS = 100
@@ -67,9 +66,12 @@ class Join(Section):
 
 
 def _built_in(name: str) -> dict[str, Any]:
-    if name not in catalogue.names():
-        raise ModelError(f"unknown crossover model {name!r}; {suggestion(name, catalogue.names())}")
-    return read_toml(catalogue.locate(name))
+    contents = read_toml(catalogue.locate(name)) if name in catalogue.names() else {}
+    if contents.get("family") != "six-term":
+        raise ModelError(
+            f"crossover = {name!r} is not a built-in six-term model; write your own as a [crossover] table"
+        )
+    return contents
 
 
 class Wide(PureFluid):
@@ -91,6 +93,8 @@ class Wide(PureFluid):
         if isinstance(name := contents.get("reference"), str):
             sections = reference_sections(name)
             expanded = sections | expanded | {"reference": sections["reference"]}
+            if isinstance(limits := contents.get("validity"), dict):
+                expanded["validity"] = sections["validity"] | limits
         return expanded
 
     @model_validator(mode="after")
