@@ -18,7 +18,7 @@ _RESIDUAL_SUMS = {
 
 
 def _library(fluid: str) -> Any:
-    """CoolProp, once the fluid is found in its own list: it reads other names as mixtures or other backends."""
+    """CoolProp, if it lists the fluid. It would read other names as mixtures or other backends."""
     try:
         from CoolProp import CoolProp
     except ImportError:

@@ -75,7 +75,7 @@ def _built_in(name: str) -> dict[str, Any]:
 
 
 class Wide(PureFluid):
-    """In a file, `crossover` may be the name of a built-in model, and `reference` that of a CoolProp fluid."""
+    """In a file, `crossover` may name a built-in model, and `reference` a fluid of CoolProp."""
 
     potential: ClassVar[Unit] = wide.potential
 

@@ -37,7 +37,7 @@ _MAX_MISMATCH = 0.02  # between the two critical temperatures
 def _saturated_densities(fluid: Wide, T: Vector) -> Vector:
     """The liquid and vapour densities to aim for: the crossover model's near Tc, the reference's beyond.
 
-    The crossover model ends just inside its own dome, so where w > 0 the joined dome must not be much narrower.
+    The crossover model ends just inside its own dome, so where w > 0 the joined dome must follow it.
     """
     share = (1.0 - ((1.0 - T / fluid.critical.T) / _DOME_SPAN) ** 2) ** 3
     near = share > 0.0

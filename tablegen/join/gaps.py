@@ -98,7 +98,7 @@ class States:
         return [self.matrix(gap) for gap in self._relative(self.change)]
 
     def forced_gaps(self) -> Vector:
-        """The size of each of the `gaps` that S can do little about, since w is nearly 1. None is allowed in p."""
+        """The part of each of the `gaps`, bar that in p, that S can do little about since w is nearly 1."""
         own = np.abs(self._relative(self.own_change)) * self.w[0] ** 8
         own[0] = 0.0
         return own.ravel()
