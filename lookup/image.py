@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lookup.kernels.compiler import Unit
 from lookup.kernels.entries import apply_unit
-from lookup.kernels.layout import HEADER_SIZE
+from lookup.kernels.layout import HEADER_SIZE, LENGTH
 
 _LINE = 8  # float64 values in a cache line
 
@@ -24,6 +24,7 @@ class Image:
         self.numbers = dict(numbers)
         self.sections = {}
         self.array[list(numbers)] = list(numbers.values())
+        self.array[LENGTH] = len(self.array)
         offset = HEADER_SIZE
         for (name, array), length in zip(sections.items(), lengths, strict=True):
             self.array[name] = offset

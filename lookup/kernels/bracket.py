@@ -38,8 +38,10 @@ def proceed(search: Search, residual: float, slope: float, tolerance: float) -> 
     closed = tried_low and tried_high
     if closed and high - low <= tolerance * value:
         return value, low, high, tried_low, tried_high, last, FOUND
-    following = value + step
-    slow = closed and abs(step) > max(0.6 * last, _NOISE * value)
+    slow = abs(step) > 0.6 * last
+    if slow and abs(step) <= _NOISE * value:  # stride out of the rounding, or across a step between cells
+        step, slow = math.copysign(max(abs(step), 2.0 * last), step), False
+    following, slow = value + step, slow and closed
     if slow or not low < following < high:
         if not closed:
             following = high if rising else low

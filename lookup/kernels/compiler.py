@@ -20,10 +20,9 @@ import llvmlite.binding
 import numba
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import caching, cgutils
 from numba.core.ccallback import CFunc
-from numba.extending import intrinsic, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -42,12 +41,17 @@ _loading = threading.RLock()
 
 def kernel(function: Function) -> Function:
     """Make a function callable from compiled code. Called from Python, it stays plain Python."""
-    return cast(Function, register_jitable(**OPTIONS)(function))
+    return cast(Function, extending.register_jitable(**OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """A `kernel` that is always inlined: for small functions in hot loops."""
-    return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))
+    return cast(Function, extending.register_jitable(forceinline=True, **OPTIONS)(function))
+
+
+def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A function that emits its own machine code. Callers leave out its first argument, Numba's typing context."""
+    return extending.intrinsic(prefer_literal=True)(function)
 
 
 def entry(function: Function) -> Function:
@@ -117,7 +121,9 @@ def _source_digest(module: str) -> str:
         name = waiting.pop()
         if name not in seen:
             seen.add(name)
-            for package, names in re.findall(r"^from ((?:lookup|tablegen)\.[\w.]+) import (.*)", _source(name), re.M):
+            for package, names in re.findall(
+                r"^from ((?:lookup|tablegen)\.[\w.]+) import (.*)", _source(name), re.M
+            ):
                 waiting += [package, *(f"{package}.{n}" for n in re.findall(r"\w+", names))]
     return hashlib.sha256("".join(map(_source, sorted(seen))).encode()).hexdigest()
 

@@ -1,6 +1,7 @@
 """The doors from Python into the kernels. Arrays come in as addresses, so each has one signature."""
 
 import math
+from typing import Any
 
 from lookup.kernels import layout
 from lookup.kernels import record as field
@@ -96,18 +97,23 @@ def solve_many(
     return failed, first_failed, reason
 
 
+@kernel
+def fail_first(block: Pointer, status: int) -> None:
+    for name in range(BASIC):
+        block[name * STRIDE] = math.nan
+    block[field.PHASE * STRIDE], block[field.STATUS * STRIDE] = UNDEFINED, status
+
+
 @inline
 def solve_first(image: Pointer, kind: int, a: float, b: float, x: float, block: Pointer) -> None:
     """Solve one state, as the first of a block."""
     block[FIRST_INPUT * STRIDE], block[SECOND_INPUT * STRIDE], block[field.X * STRIDE] = a, b, x
     if call(layout.BLOCK_SLOT, image, kind, 1.0, 0.0, 0.0, block) < 0:
-        for name in range(BASIC):
-            block[name * STRIDE] = math.nan
-        block[field.PHASE * STRIDE], block[field.STATUS * STRIDE] = UNDEFINED, NOT_CONVERGED
+        fail_first(block, NOT_CONVERGED)
 
 
 @inline
-def first_state(block: Pointer) -> tuple[float, ...]:
+def first_state(block: Pointer) -> tuple[Any, ...]:
     """T, rho, p, u, h, s, a, g, cv, cp, w, dp_drho, dp_dT, quality, phase and status of a block's first state."""
     return (
         block[field.T * STRIDE],
@@ -130,7 +136,7 @@ def first_state(block: Pointer) -> tuple[float, ...]:
 
 
 @entry
-def solve_one(address: int, kind: int, a: float, b: float, x: float) -> tuple[float, ...]:
+def solve_one(address: int, kind: int, a: float, b: float, x: float) -> tuple[Any, ...]:
     """The `first_state` of one pair of inputs."""
     block = scratch(BLOCK_SIZE)
     solve_first(doubles_at(address), kind, a, b, x, block)

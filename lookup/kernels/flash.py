@@ -64,8 +64,6 @@ def _along_isochore(
             residual, slope = u - target, cv
         elif match == _MATCH_S:
             residual, slope = s - target, cv / T
-        elif record[field.PHASE] == TWO_PHASE:  # the vapour pressure is nearly exponential
-            residual, slope = p * math.log1p((p - target) / target), dp_dT
         else:
             residual, slope = p - target, dp_dT
         # Below its density maximum water has two roots. Calling the cold branch "too low" takes the warm one.
@@ -97,11 +95,12 @@ def _across_isochores(
         T = record[field.T]
         _u, h, s, cv, dp_drho, dp_dT = _read(record)
         residual = rho * (h - a - T * (s - b)) if pair == codes.H_S else record[field.P] - a
-        slope, rounding = dp_drho, 2e-15 * rho * (abs(h) + T * abs(s)) if pair == codes.H_S else 0.0
+        rounding = 2e-15 * rho * (abs(h) + T * abs(s)) if pair == codes.H_S else 0.0
+        slope = dp_drho
         if miss == 0.0 and pair != codes.P_T:
             slope += T * (dp_dT / rho) ** 2 / cv
-        elif miss != 0.0 and dp_drho == 0.0 and abs(residual) <= rounding + 1e-3 * slack * T * dp_dT:
-            # In the dome on the range's coldest isotherm the residual is flat: the lever rule decides.
+        elif miss < 0.0 and abs(residual) <= rounding + 1e-3 * slack * T * dp_dT:
+            # On the range's coldest isotherm the residual is flat across the dome: the lever rule decides.
             residual, slope = miss * cv / T, dp_dT / (rho * rho)
         search = bracket.proceed(search, residual, slope, _RHO_TOLERANCE)
         if search[6] != bracket.SEARCHING:
@@ -113,10 +112,11 @@ def _across_isochores(
 @kernel
 def _saturation_temperature(image: Pointer, p: float, record: Pointer) -> float:
     """NaN if the saturation curve does not reach p inside the range."""
-    Tc, T_min = image[layout.TC], image[layout.T_MIN]
+    Tc = image[layout.TC]
+    T_min, T_max = image[layout.T_MIN], min(image[layout.T_MAX], Tc)
     if p > image[layout.PC] or T_min > Tc:
         return math.nan
-    search = bracket.start(Tc / (1.0 - math.log(p / image[layout.PC]) / 7.0), T_min, Tc)
+    search = bracket.start(Tc / (1.0 - math.log(p / image[layout.PC]) / 7.0), T_min, T_max)
     for _ in range(bracket.MAX_STEPS):
         if not _evaluate(image, ON_DOME, search[0], image[layout.RHO_C], 0.0, record):
             break
@@ -125,6 +125,13 @@ def _saturation_temperature(image: Pointer, p: float, record: Pointer) -> float:
         if search[6] != bracket.SEARCHING:
             return search[0] if abs(residual) <= image[layout.EDGE_SLACK] * search[0] * slope else math.nan
     return math.nan
+
+
+@inline
+def _within_range(image: Pointer, rho: float, box: Box) -> float:
+    """A density that only rounding has carried past the range's edge is put back on it; any further is NaN."""
+    edge = min(max(rho, box[2]), box[3])
+    return edge if abs(rho - edge) <= 10.0 * image[layout.EDGE_SLACK] * rho else math.nan
 
 
 @kernel
@@ -140,8 +147,10 @@ def _on_dome(image: Pointer, T: float, quality: float, side: int, box: Box, reco
     rho = min(max(rho_l * rho_v / (rho_v + quality * (rho_l - rho_v)), rho_v), rho_l)
     if side:
         rho = rho_l if side == LIQUID else rho_v
-    elif not inside(box, T, rho):
-        return OUT_OF_RANGE
+    else:
+        rho = _within_range(image, rho, box)
+        if math.isnan(rho):
+            return OUT_OF_RANGE
     if not _evaluate(image, ON_DOME, T, image[layout.RHO_C] if side else rho, 0.0, record):
         return NOT_CONVERGED
     p = record[field.P]
@@ -194,15 +203,7 @@ def _pure_isobar(image: Pointer, pair: int, p: float, b: float, box: Box, record
         _u, h, s, _cv, _k, dp_dT = _read(record)
         quality = ((b - h) / T if pair == codes.P_H else b - s) / (dp_dT * (rho_l - rho_v) / (rho_l * rho_v))
         if 0.0 < quality < 1.0:
-            rho = rho_l * rho_v / (rho_v + quality * (rho_l - rho_v))
-            edge = min(max(rho, box[2]), box[3])
-            if abs(rho - edge) > 10.0 * image[layout.EDGE_SLACK] * rho or box[1] * (1.0 + _T_TOLERANCE) < T:
-                return OUT_OF_RANGE
-            return (
-                int(record[field.STATUS])
-                if _evaluate(image, ON_DOME, min(T, box[1]), edge, 0.0, record)
-                else NOT_CONVERGED
-            )
+            return _on_dome(image, T, quality, 0, box, record)
         side = LIQUID if quality <= 0.0 else VAPOR
         guess_T, guess_rho = T, rho_l if side == LIQUID else rho_v
     record[field.T], record[field.RHO] = guess_T, guess_rho
@@ -210,6 +211,20 @@ def _pure_isobar(image: Pointer, pair: int, p: float, b: float, box: Box, record
     if side and status <= EXACT and record[field.PHASE] == TWO_PHASE:  # by rounding alone
         return _on_dome(image, record[field.T], 0.0, side, box, record)
     return status
+
+
+@inline
+def _is_boiling(image: Pointer, p: float, rho: float, record: Pointer) -> bool:
+    """Whether (rho, p) is a two-phase state; if so it is in the record. The saturation curve decides, since
+    a cold liquid's p is too coarse to."""
+    guess = record[field.T]
+    T = _saturation_temperature(image, p, record)
+    if image[layout.TC] > T:
+        rho_l, rho_v = dome_edges(image, T)
+        if rho_v < rho < rho_l:
+            return _evaluate(image, STABLE, T, rho, 0.0, record)
+    record[field.T] = guess
+    return False
 
 
 @inline
@@ -239,6 +254,8 @@ def _solve(image: Pointer, pair: int, side: int, a: float, b: float, x: float, r
     if pair == codes.RHO_U or pair == codes.RHO_P:
         if not inside(box, box[0], a):
             return OUT_OF_RANGE
+        if pure and pair == codes.RHO_P and _is_boiling(image, b, a, record):
+            return int(record[field.STATUS])
         miss = _along_isochore(
             image, _MATCH_U if pair == codes.RHO_U else _MATCH_P, b, a, x, box[0], box[1], record
         )

@@ -14,6 +14,7 @@ IS_MIXTURE, IS_TABLE, POTENTIAL, SURFACE, CURVE_SPAN, ZONE_T, ZONE_RHO, EDGE_SLA
 # Header: the offset of each section.
 PARAMETERS, VALIDITY, TRANSPORT, CURVE_INDEX, CURVE, AXES, ROOTS, LEAVES, CENTRES, CELLS = range(17, 27)
 GUESSES = 27  # plus the code of the input pair
+LENGTH = 39  # of the whole image
 HEADER_SIZE = 40
 
 # Slots of the units. Those from FIRST_FAMILY_SLOT on belong to the models' potentials.

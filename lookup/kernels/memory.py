@@ -5,9 +5,8 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
-from lookup.kernels.compiler import DOUBLES
+from lookup.kernels.compiler import DOUBLES, intrinsic
 
 Pointer = Any
 
@@ -53,7 +52,7 @@ def advance(_: Any, pointer: Any, count: Any) -> Any:
     return pointer(pointer, types.intp), generate
 
 
-@intrinsic(prefer_literal=True)
+@intrinsic
 def scratch(_: Any, count: Any) -> Any:
     """Uninitialised float64 values on the stack of the calling function. `count` is a constant."""
     if not isinstance(count, types.IntegerLiteral):

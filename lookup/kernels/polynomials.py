@@ -3,9 +3,8 @@
 from typing import Any
 
 from numba import types
-from numba.extending import intrinsic
 
-from lookup.kernels.compiler import DOUBLES, inline
+from lookup.kernels.compiler import DOUBLES, intrinsic, inline
 from lookup.kernels.memory import Pointer
 from lookup.kernels.vectors import LANES, VECTOR, Lanes
 

@@ -5,9 +5,8 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
-from lookup.kernels.compiler import DOUBLES
+from lookup.kernels.compiler import DOUBLES, intrinsic
 
 LENGTH = 64  # of the vectors that `dot` and `add_multiple` take
 LANES = 4

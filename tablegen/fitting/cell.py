@@ -36,7 +36,7 @@ _FROM_NODES = np.linalg.inv(polynomial.polyvander(NODES, ORDER - 1))
 class _Grid(NamedTuple):
     lines: int
     cut_lines: int
-    count: int
+    nodes: int
     x: Array
     least: float
 
@@ -95,7 +95,7 @@ class CellFitter:
         )
         if excess <= 1.0 or math.isinf(excess):
             return Cell(centre, coefficients, cut, excess, (1.0, 1.0, float(self._mixed)))
-        allowed = nodes.reshape(-1, _CHECK.count, NODE)[:, 1:, ALLOWED:].min(axis=(0, 1))
+        allowed = nodes.reshape(-1, _CHECK.nodes, NODE)[:, 1:, ALLOWED:].min(axis=(0, 1))
         blame = self._blame_cut(box, allowed) if cut else shares_of_error(centre, coefficients, half, allowed)
         return Cell(centre, coefficients, cut, excess, blame)
 
@@ -144,18 +144,18 @@ class CellFitter:
             self._faces(box)[1:],
             self._model.image.address,
         )
-        nodes = np.empty((len(compositions), lines * grid.count, NODE))
+        nodes = np.empty((len(compositions), lines * grid.nodes, NODE))
         for layer, x in zip(nodes, compositions, strict=True):
             own = (*box[0], *faces, x)
             sample_slice(
-                address, self._slots, own, self._bounds, cut, grid.least, lines, grid.count, layer.ctypes.data
+                address, self._slots, own, self._bounds, cut, grid.least, lines, grid.nodes, layer.ctypes.data
             )
         return nodes, compositions
 
     def _solve(self, box: Box, cut: bool) -> tuple[Array, Array, Array]:
         """The centre, the coefficients and the half-widths of the fit."""
         nodes, _ = self._sample(box, cut, _FIT)
-        first = nodes.reshape(len(nodes), -1, _FIT.count, NODE)[..., ALLOWED : ALLOWED + 3]
+        first = nodes.reshape(len(nodes), -1, _FIT.nodes, NODE)[..., ALLOWED : ALLOWED + 3]
         first[:, 1::2, 1:] = first[:, :, 1::2] = np.inf  # first derivatives need fewer nodes
         rho = (nodes[..., 1].min(), nodes[..., 1].max()) if cut else box[1]
         middle = [0.5 * (low + high) for low, high in (box[0], rho, box[2])]

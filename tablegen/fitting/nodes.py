@@ -6,6 +6,7 @@ the cell's inner face, or from the dome where that cuts the cell, so no metastab
 
 import math
 
+from lookup.kernels import layout
 from lookup.kernels import record as field
 from lookup.kernels.cells import cell_jet
 from lookup.kernels.compiler import call, entry, inline, kernel
@@ -19,6 +20,7 @@ JET, ALLOWED, NODE = 2, 8, 14
 STIFF = 0.05  # a liquid's p is judged against this fraction of rho dp/drho, where that is the larger
 
 _ROUNDING = 1e-15
+_REACH = 0.25  # of a cell's width: the dome is followed this far past the inner face, to pin all of it
 _NOISE_PROBES = 12
 
 Slots = tuple[int, int]
@@ -93,20 +95,24 @@ def sample_slice(
     image, start = doubles_at(address), scratch(1)
     low, high, inner, outer, x = box
     side = 1 if outer > inner else -1
+    tied, rho_c = bounds[1] < bounds[0], image[layout.RHO_C]
+    reach = rho_c + side * max(side * (inner - _REACH * (outer - inner) - rho_c), 0.0) if tied else inner
     for i in range(lines):
-        T, start[0] = min(low + (high - low) * _lobatto(i, lines), high), inner
+        T, start[0] = min(low + (high - low) * _lobatto(i, lines), high), reach
         if cut:
-            call(slots[1], image, side, T, inner, x, start)
+            call(slots[1], image, side, T, reach, x, start)
+        from_dome = start[0] != reach
+        start[0] = start[0] if from_dome else inner
         length = side * max(side * (outer - start[0]), min(least * abs(outer - inner), 0.5 * start[0]))
         for j in range(count):
-            node, on_dome = advance(doubles_at(out), NODE * (i * count + j)), j == 0 and start[0] != inner
+            node, on_dome = advance(doubles_at(out), NODE * (i * count + j)), j == 0 and from_dome
             node[0], node[1] = T, start[0] + length * _lobatto(j, count)
             jet = _jet(image, slots[0], T, node[1], x)
             store_jet(node, JET, 1, jet)
             store_jet(
                 node, ALLOWED, 1, _allowances(T, node[1], jet, bounds[int(on_dome)], bounds[2], bounds[3])
             )
-            if on_dome and bounds[1] < bounds[0]:
+            if on_dome and tied:
                 _add_noise(image, slots[0], node, x, side)
             if not (jet[3] < 0.0 < jet[5]):
                 node[ALLOWED + 5] = math.nan
