@@ -105,7 +105,7 @@ def _solve_block(
         name: as_doubles(name, block) if unit == SI else unit.to_si(as_doubles(name, block))
         for (name, unit), block in zip(units.items(), blocks, strict=True)
     }
-    states = solver(box.item(), **inputs, **options)
+    states = solver(np.asarray(box, object).item(), **inputs, **options)
     values = tuple(np.asarray(states[index][name], describe(name).dtype) for index, name in outputs)
     return values if len(values) > 1 else values[0]
 

@@ -88,6 +88,17 @@ def extent(fluid: Fluid, x: float | None) -> dict[str, tuple[float, float]]:
     }
 
 
+def critical_region(fluid: Fluid, x: float | None) -> Box:
+    """The part of the range that defaults keep to: all of a published model's, and little of a wide one."""
+    critical = fluid.critical_point(x)
+    window = {"T": (0.9 * critical.T, 1.35 * critical.T), "rho": (0.2 * critical.rho, 1.85 * critical.rho)}
+    region = {}
+    for name, (low, high) in extent(fluid, x).items():
+        inner = max(low, window[name][0]), min(high, window[name][1])
+        region[name] = inner if inner[0] < inner[1] else (low, high)
+    return region
+
+
 def completed(fluid: Fluid, x: float | None, box: Box) -> Box:
     """Ranges for a whole input pair. Those of T and rho may be left out."""
     if set(box) < {"T", "rho"}:

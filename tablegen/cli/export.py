@@ -69,7 +69,7 @@ def export(
     """Write a table for another program: CSV, MOOSE, SU2, OpenFOAM, or the C and Fortran reader."""
     import lookup
     from tablegen.answers import chosen_properties
-    from tablegen.exports import moose, openfoam, plain, solver, su2
+    from tablegen.exports import flat, moose, openfoam, plain, solver, su2
 
     if form is Format.FLAT and (ranges or grid or log or x is not None):
         raise ValueError("a flat file holds the whole table, so it takes no range, --grid, --log or --x")
@@ -85,9 +85,7 @@ def export(
     }
     with drafting(output, path, force) as draft:
         if form is Format.FLAT:
-            from tablegen.exports.flat import write_flat
-
-            write_flat(table, draft)
+            flat.write_flat(table, draft)
         else:
             if form is Format.CSV:
                 done = plain.prepare_csv(table, x, box, shape, log, chosen_properties(table, props))

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from lookup import Phase, Status
 from lookup.fluid import Fluid
-from tablegen.mesh import Box, Columns, Mesh, described, extent
+from tablegen.mesh import Box, Columns, Mesh, critical_region, described, extent
 
 _SEARCH, _TRACE = 80, 4000
 _CLEARANCE = 1.01  # a default box starts this far above Tc, where a column can be interpolated
@@ -15,7 +15,7 @@ _CLEARANCE = 1.01  # a default box starts this far above Tc, where a column can 
 
 def default_box(fluid: Fluid, x: float | None, pair: tuple[str, str]) -> Box:
     """A large supercritical box in which the model is valid, with round numbers for its edges."""
-    whole = Mesh.over(fluid, x, extent(fluid, x), (_SEARCH, _SEARCH)).solve(pair)
+    whole = Mesh.over(fluid, x, critical_region(fluid, x), (_SEARCH, _SEARCH)).solve(pair)
     bounds = {name: (np.nanmin(whole[name]), np.nanmax(whole[name])) for name in pair}
     search = Mesh.over(fluid, x, bounds, (_SEARCH, _SEARCH))
     found = search.solve(["T", "valid"])

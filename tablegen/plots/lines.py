@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from lookup import Status
-from tablegen.mesh import Array, described, extent
+from tablegen.mesh import Array, critical_region, described, extent
 from tablegen.plots.figure import Subject, dome, label, quantity, shown, spans_decades
 
 Line = tuple[Array, Array]
@@ -51,7 +51,8 @@ def isotherms(axes: Axes, subject: Subject) -> None:
 def _abscissas(subject: Subject, name: str) -> Array:
     if set(subject.box) - {name}:
         raise ValueError(f"these lines take a range of {name} alone; choose the lines themselves with --at")
-    low, high = subject.box.get(name, extent(subject.table, subject.x)[name])
+    usual = extent if subject.levels or subject.log else critical_region
+    low, high = subject.box.get(name, usual(subject.table, subject.x)[name])
     if low <= 0.0:
         raise ValueError(f"the range of {name} must be positive")
     return np.geomspace(low, high, _POINTS) if subject.log else np.linspace(low, high, _POINTS)

@@ -70,7 +70,8 @@ def _dialects(line: str) -> Iterator[Dialect]:
 def _readings(lines: list[str], index: int) -> Iterator[Header]:
     for dialect in _dialects(lines[index]):
         for row in itertools.islice(rows(lines, dialect, index), 1):
-            yield Header(row, dialect)
+            marked = dialect.delimiter == " " and row.cells[0] == "#"  # as numpy.savetxt writes a header
+            yield Header(Row(row.line, row.cells[marked:]), dialect)
 
 
 def _is_header(header: Header, constants: Collection[str]) -> bool:

@@ -8,6 +8,7 @@ from lookup.properties import suggestion
 from lookup.units import SI, UNITS, Unit, unit_of
 
 MAX_LENGTH = 100
+_ABSURD = 100_000  # no T or rho is this large in any unit, so the point in 304.127 is a decimal point
 _NAMES = {name.lower(): name for name in UNITS} | {
     "temperature": "T",
     "temp": "T",
@@ -22,13 +23,13 @@ _NAMES = {name.lower(): name for name in UNITS} | {
     "specific internal energy": "u",
     "mole fraction": "x",
 }
-_TIDY = str.maketrans("\u2212\u2019\u00a0\u2009\u202f", "-'   ", "\u200b\u200e\u200f\ufeff")
+_TIDY = str.maketrans("\u2212\uff0d\uff0e\u2019\u00a0\u2009\u202f", "--.'   ", "\u200b\u200e\u200f\ufeff")
 _QUANTITY = re.compile(r"([+-]?)([.,]?\d(?:[\d.,']| (?=\d))*)(?:[eEdD]([+-]?\d{1,3}))?(.*)", re.DOTALL)
 _GRAMMARS = {
     mark: re.compile(rf"(\d*|[1-9]\d?\d?([{other}' ])\d{{3}}(?:\2\d{{3}})*)(?:[{mark}](\d*))?")
     for mark, other in (".,", ",.")
 }
-_PLAIN = re.compile(r"-?\d+(\.\d+)?")
+_PLAIN = re.compile(r"-?\d{1,40}(\.\d{1,40})?")
 
 
 def input_name(text: str) -> str | None:
@@ -54,10 +55,12 @@ def is_number(text: str) -> bool:
     return bool(_readings(text)[0])
 
 
-def proven_mark(text: str) -> str | None:
+def proven_mark(name: str, text: str) -> str | None:
     """The decimal mark that a number shows its writer to use: "," for 305,5 but None for 7,500 or 305."""
-    readings = _readings(text)[0]
-    return next(iter(readings)) if len(readings) == 1 else None
+    marks = [
+        mark for mark, value in _readings(text)[0].items() if name not in ("T", "rho") or value < _ABSURD
+    ]
+    return marks[0] if len(marks) == 1 else None
 
 
 def si_value(

@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from lookup.units import UNITS, unit_of
+from lookup.units import SI, unit_of
 from tablegen.points.header import Column, Pair, candidates, find_header, input_columns
 from tablegen.points.quantities import is_number, proven_mark, si_value
 from tablegen.points.text import Row, rows
@@ -42,9 +42,11 @@ class Sheet:
         self.columns = input_columns(self._header, constants, pair, mixture)
         used = {column.position for column in self.columns.values()}
         self._kept = [position for position in range(len(self._header.cells)) if position not in used]
-        self._headings = [self._header.cells]
+        self._headings, self._titled = [self._header.cells], _filled_width(self._header.cells)
         self._read_unit_row()
-        proven = self._survey()
+        self._refuse_unit_columns()
+        proven, width = self._survey()
+        self._kept = [position for position in self._kept if position < width]
         self._marks, self._usual = decimal or ".,", decimal or self._usual_mark(proven)
 
     @property
@@ -61,10 +63,17 @@ class Sheet:
     def _cells(self, row: Row) -> list[str]:
         return [row.cells[c.position] if c.position < len(row.cells) else "" for c in self.columns.values()]
 
+    def _holds_units(self, cells: list[str]) -> bool:
+        """One known unit is enough, or brackets throughout, so that an unknown unit is refused in turn."""
+        if any(is_number(cell) for cell in cells if cell.strip() != "1"):
+            return False
+        named = ["" if cell.strip() in ("1", "-") else cell for cell in cells]
+        return any(map(_is_unit, self.columns, named)) or all(re.match(r"\s*[(\[]", cell) for cell in cells)
+
     def _read_unit_row(self) -> None:
         """Take the units from a row of them under the header, if there is one."""
         row = next(self._rows(), None)
-        if row is None or not _are_units(self._cells(row)):
+        if row is None or not self._holds_units(self._cells(row)):
             return
         self._headings.append(row.cells)
         for (name, column), text in zip(self.columns.items(), self._cells(row), strict=True):
@@ -80,17 +89,38 @@ class Sheet:
                 self._header = Row(self._header.line, self._header.cells.copy())
                 self._header.cells[position] += f" ({text})"
 
-    def _survey(self) -> set[str | None]:
-        """The decimal marks that the inputs prove. Refuses a second header, which may change the units."""
+    def _refuse_unit_columns(self) -> None:
+        """A column like "p_unit" would pass through as text, while its input was read as SI."""
+        bare = [name for name, column in self.columns.items() if column.unit is None]
+        for position, heading in enumerate(self._header.cells):
+            for row in self._rows() if bare and "unit" in heading.lower() else ():
+                text = row.cells[position].strip(" -") if position < len(row.cells) else ""
+                for name in bare:
+                    if len(text) > 1 and _is_unit(name, text) and unit_of(name, text) != SI:
+                        raise ValueError(
+                            f"line {row.line} has a unit in a column of its own, {heading!r}; "
+                            f"put it in the heading, as in '{name} ({text})'"
+                        )
+
+    def _survey(self) -> tuple[set[str | None], int]:
+        """The decimal marks that the inputs prove, and how many columns hold anything.
+
+        Refuses a second header, which may change the order or the units.
+        """
         proven: set[str | None] = set()
+        width = self._titled
         for row in self._rows():
             cells = self._cells(row)
             if not any(map(is_number, cells)) and (
-                _are_units(cells) or self.columns.keys() <= candidates(row.cells)[0].keys()
+                all(_is_unit(name, cell.strip(" -")) for name, cell in zip(self.columns, cells, strict=True))
+                or self.columns.keys() <= candidates(row.cells)[0].keys()
             ):
                 raise ValueError(f"line {row.line} starts a second table with other headings; split the file")
-            proven.update(proven_mark(cell) for cell in cells if "," in cell or "." not in proven)
-        return proven - {None}
+            for name, cell in zip(self.columns, cells, strict=True):
+                if any(mark in cell and mark not in proven for mark in ".,"):
+                    proven.add(proven_mark(name, cell))
+            width = max(width, _filled_width(row.cells))
+        return proven - {None}, width
 
     def _usual_mark(self, proven: set[str | None]) -> str | None:
         """The mark for numbers like 7.500. With no proof, it is the one customary with this delimiter, so
@@ -115,23 +145,26 @@ class Sheet:
     def _misfit(self, row: Row) -> list[str]:
         """A row of the wrong width has cells under the wrong headings, unless only its end is left off."""
         width, delimiter = len(self._header.cells), self._dialect.delimiter
-        while not self._header.cells[width - 1].strip() and delimiter == ",":
-            width -= 1
-        if any(map(str.strip, row.cells[width:])) or (delimiter == " " and len(row.cells) < width):
-            return [f"{len(row.cells)} cells under {width} headings: {delimiter.join(row.cells)!r}"]
+        if (
+            any(map(str.strip, row.cells[width:]))
+            or (delimiter == " " and len(row.cells) < width)
+            # A decimal comma pushes a number past the last heading.
+            or (delimiter == "," and any(map(is_number, row.cells[self._titled :])))
+        ):
+            return [f"{len(row.cells)} cells under {self._titled} headings: {delimiter.join(row.cells)!r}"]
         return []
 
 
-def _are_units(cells: list[str]) -> bool:
-    texts = [cell.strip() for cell in cells if cell.strip(" -1")]
-    return not any(map(is_number, texts)) and any(map(_is_unit, texts))
+def _filled_width(cells: list[str]) -> int:
+    width = len(cells)
+    while width and not cells[width - 1].strip():
+        width -= 1
+    return width
 
 
-def _is_unit(text: str) -> bool:
-    for name in UNITS:
-        try:
-            unit_of(name, text)
-        except ValueError:
-            continue
-        return True
-    return text.startswith(("[", "°"))
+def _is_unit(name: str, text: str) -> bool:
+    try:
+        unit_of(name, text)
+    except ValueError:
+        return False
+    return bool(text.strip())
