@@ -1,0 +1,138 @@
+import io
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tablegen.points import text
+from tablegen.points.sheet import Sheet
+
+PLAIN = "id,T,p\n007,308.65,7900000\né,304.4,7425000\n"
+EXPECTED = [(["007"], [7.9e6, 308.65]), (["é"], [7.425e6, 304.4])]
+
+
+def read(contents, encoding=None, **options):
+    data = contents.encode() if isinstance(contents, str) else contents
+    return list(Sheet(text.read_lines(io.BytesIO(data), encoding), **options))
+
+
+@pytest.mark.parametrize(
+    "contents",
+    [
+        PLAIN,
+        *(PLAIN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32", "utf-16-le", "utf-16-be")),
+        PLAIN.replace("\n", "\r\n"),
+        PLAIN.replace("\n", "\r"),
+        PLAIN.replace("\n", "\n\n,,\n"),
+        PLAIN.replace("\n", ",,\n"),
+        PLAIN.replace(",", "\t"),
+        PLAIN.replace(",", "   "),
+        PLAIN.replace(",", ", "),
+        PLAIN.replace(",", ";").replace(".", ","),
+        "sep=;\n" + PLAIN.replace(",", ";"),
+        "Sweep of T and p\n\n" + PLAIN,
+        "Sweep of T and p\nby the rig\n" + PLAIN,
+        "Inputs, p, T\n" + PLAIN,
+        '"Run 4\n' + PLAIN,
+        PLAIN + "# the end\n",
+        PLAIN.replace("é", "id,T,p\né"),
+        PLAIN.replace("id,T,p", "id, TEMPERATURE ,Pressure"),
+        'id,T,p\n007,"308,65","7.900.000"\né,"304,4","7.425.000"\n',
+        "id;T (°C);P [MPa]\n007;35,5;7,9\né;31,25;7,425\n",
+        "id;T, °C;p in bar\n007;35,5;79\né;31,25;74,25\n",
+        "id,T_degC,p/kPa\n007,35.5,7900\né,31.25,7425\n",
+        "id,T,p\n,[°C],MPa\n007,35.5,7.9\né,31.25,7.425\n",
+        "id,T,p\n007,35.5 °C,7.9MPa\né,304.4 K,74.25 bar\n",
+    ],
+)
+def test_files_as_people_save_them(contents):
+    assert [(point.others, point.inputs) for point in read(contents)] == EXPECTED
+
+
+def test_a_note_past_the_last_heading_is_kept_but_a_number_there_is_suspect():
+    note, shifted = read("T,rho,\n305,400,a note\n305,5,400\n")
+    assert (note.others, note.problem, "3 cells" in shifted.problem) == (["a note"], "", True)
+
+
+def test_a_header_that_numpy_wrote():
+    assert read("# T rho\n3.05e+02 4.0e+02\n")[0].inputs == [305.0, 400.0]
+
+
+def test_columns_that_only_look_like_inputs_are_kept():
+    (point,) = read("t,T,T_wall,rho,u (m/s),x,p_in\n1,305,2,400,3,4,5\n")
+    assert (point.inputs, point.others) == ([305.0, 400.0], ["1", "2", "3", "4", "5"])
+
+
+@pytest.mark.parametrize(
+    ("row", "problem"),
+    [
+        ("a,abc,400", "T is not a number"),
+        ("a,#N/A,#N/A", "T is not a number"),
+        ("a,305", "rho is empty"),
+        ("a,305,5,400", "4 cells under 3 headings"),
+        ('a,"305,400', "T is not a number"),
+        ("a,30 degC,400", "another unit"),
+        ("a,305,400 mol/L", "not a known unit"),
+        ("a,305," + "4" * 200_000, "rho is not a number"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_one_bad_row_loses_no_other(row, problem):
+    bad, *good = read(f'id,T (K),rho\n{row}\n"b",306,410\n"c",307,420\n')
+    assert (bad.line, bad.others, problem in bad.problem) == (2, ["a"], True)
+    assert [point.inputs for point in good] == [[306.0, 410.0], [307.0, 420.0]]
+
+
+def test_a_number_that_reads_two_ways_is_settled_or_reported():
+    contents = "T;p (kPa)\n305;7.500\n"
+    assert "--decimal" in read(contents)[0].problem
+    assert read("T;p (MPa)\n304.127;7.500\n")[0].inputs == [7.5e6, 304.127]
+    assert read(contents, decimal=",")[0].inputs[0] == 7.5e6
+    assert read(contents, decimal=".")[0].inputs[0] == 7.5e3
+    assert read(contents + "305,5;8.000\n")[0].inputs[0] == 7.5e6
+    assert "--decimal" in read('T,p (kPa)\n305,"7,500"\n')[0].problem
+
+
+@pytest.mark.parametrize(
+    ("contents", "options", "message"),
+    [
+        ("\n \n", {}, "empty"),
+        ("305,400\n", {}, "no header"),
+        ("T,p (psig)\n305,1000\n", {}, "'p \\(psig\\)'.*not a known unit"),
+        ("T,p_psig\n305,1000\n", {}, "psig"),
+        ("T,p\ndegC,psig\n30,1000\n", {}, "line 2.*psig"),
+        ("T (K),p\ndegC,Pa\n30,1000\n", {}, "another unit"),
+        ("T,p\n305,8e6\nT (degC),p\n32,8e6\n", {}, "line 3 starts a second table"),
+        ("T,p,p_unit\n305,8e6,Pa\n305,80,bar\n", {}, "line 3 has a unit in a column of its own"),
+        ("T,rho,p\n305,400,7e6\n", {}, "--pair T,rho or --pair p,T"),
+        ("T,Temperature,rho\n305,306,400\n", {}, "could be T"),
+        ("T,rho\n305,400\n", {"mixture": True}, "x needs a column"),
+        ("T,rho\n305,400\n", {"constants": ["T"]}, "both as a column and as an argument"),
+        ("T,rho\n305,400\n", {"constants": ["x"]}, "x is not one of the inputs"),
+        (PLAIN.encode("cp1252"), {}, "line 3 is not utf-8.*--encoding"),
+        (PLAIN, {"encoding": "klingon"}, "unknown encoding"),
+        (b"PK\x03\x04", {}, "workbook"),
+    ],
+)
+def test_what_spoils_the_whole_file_is_named(contents, options, message):
+    with pytest.raises(ValueError, match=message):
+        read(contents, **options)
+
+
+def test_options_settle_a_file():
+    assert read(PLAIN.encode("cp1252"), "cp1252")[1].others == ["é"]
+    assert read("T,rho,p\n305,400,7e6\n", pair=("p", "T"))[0][1:3] == ([7e6, 305.0], ["400"])
+    assert read("T\n305\n", constants=["p"])[0].inputs == [305.0]
+
+
+def test_the_size_limit(monkeypatch):
+    monkeypatch.setattr(text, "MAX_BYTES", 20)
+    with pytest.raises(ValueError, match="limit"):
+        read(PLAIN)
+
+
+@settings(derandomize=True, max_examples=300, database=None)
+@given(st.text(',;" \t#.e-15Tp\x00', max_size=20))
+def test_no_line_disturbs_its_neighbours(line):
+    points = read(f"T,rho\n305.5,400\n{line}\n306,410\n")
+    assert (points[0].inputs, points[-1].inputs) == ([305.5, 400.0], [306.0, 410.0])
