@@ -72,8 +72,8 @@ def _refined(low: float, high: float, count: int, centre: float, refinement: flo
     """Nodes whose step grows as a hyperbolic cosine away from the centre, or from the end nearest to it."""
     centre = min(max(centre, low), high)
     width = max(centre - low, high - centre) / math.sqrt(refinement**2 - 1.0)
-    ends = np.arcsinh((np.array([low, high]) - centre) / width)
-    return np.concatenate([[low], centre + width * np.sinh(np.linspace(*ends, count)[1:-1]), [high]])
+    even = np.linspace(math.asinh((low - centre) / width), math.asinh((high - centre) / width), count)
+    return np.concatenate([[low], centre + width * np.sinh(even[1:-1]), [high]])
 
 
 def make_axes(model: Model, settings: GridSettings) -> dict[str, Array]:

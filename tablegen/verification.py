@@ -49,10 +49,10 @@ def _unsound_nodes(file: h5py.File, name: str, entry: Mapping[str, Any]) -> int:
             raise ValueError(f"chunk {number} of {name} cannot be read") from None
         digest.update(bytes.fromhex(store.sha256(values)))
         if name in _NEVER_NEGATIVE:
-            unsound += np.count_nonzero(values < 0.0)
+            unsound += int((values < 0.0).sum())
     if digest.hexdigest() != entry["sha256"]:
         raise ValueError(f"{name} fails its checksum")
-    return int(unsound)
+    return unsound
 
 
 def _read_everything(path: str | os.PathLike[str], manifest: Mapping[str, Any]) -> int:

@@ -18,7 +18,8 @@ def worst_errors(manifest: Mapping[str, Any]) -> str:
 
 def _range(table: "Table") -> str:
     T, rho = ("Tc(x)", "rho_c(x), x 0 to 1") if table.is_mixture else ("K", "kg/m3")
-    return "T {:g} to {:g} {}, rho {:g} to {:g} {}".format(*table.T_range, T, *table.rho_range, rho)
+    (T_min, T_max), (rho_min, rho_max) = table.T_range, table.rho_range
+    return f"T {T_min:g} to {T_max:g} {T}, rho {rho_min:g} to {rho_max:g} {rho}"
 
 
 def _critical_points(table: "Table") -> list[tuple[str, str]]:
