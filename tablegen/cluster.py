@@ -17,6 +17,7 @@ from concurrent.futures import CancelledError
 from multiprocessing import resource_tracker
 from typing import Any
 
+import dask
 import distributed
 from distributed import Client, Future, KilledWorker, LocalCluster
 
@@ -35,6 +36,13 @@ _BACKLOG = 3  # tiles in flight for each worker thread: this bounds the memory o
 _FETCHED_TOGETHER = 4
 _MAX_SCHEDULER_FILE = 1 << 24
 _JOB_NAME = "tablegen"
+# With no dashboard nobody reads Dask's measurements of itself, and they cost a twentieth of a core.
+_UNWATCHED = {
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "30s",
+    "distributed.worker.profile.enabled": False,
+    "distributed.scheduler.active-memory-manager.start": False,
+}
 
 
 def _some(finished: "queue.SimpleQueue[Future]") -> list[Future]:
@@ -101,6 +109,24 @@ def _ctrl_c_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
+def _local_cluster(count: int, scratch: str) -> LocalCluster:
+    try:
+        return LocalCluster(
+            n_workers=count,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            memory_limit=None,
+            local_directory=scratch,
+            silence_logs=logging.CRITICAL,
+        )
+    except (OSError, RuntimeError) as error:
+        raise BuildError(
+            f'cannot start local workers ({error}); a script must build under `if __name__ == "__main__":`'
+        ) from error
+
+
 @contextlib.contextmanager
 def local_workers(count: int) -> Iterator[Client]:
     """Single-threaded worker processes that listen on loopback alone."""
@@ -108,18 +134,8 @@ def local_workers(count: int) -> Iterator[Client]:
         raise BuildError(f"the number of workers must be from 1 to {MAX_WORKERS}, not {count}")
     with contextlib.ExitStack() as stack:
         scratch = stack.enter_context(tempfile.TemporaryDirectory("-tablegen", ignore_cleanup_errors=True))
-        with _ctrl_c_held():
-            cluster = LocalCluster(
-                n_workers=count,
-                threads_per_worker=1,
-                host="127.0.0.1",
-                dashboard_address="127.0.0.1:0",
-                scheduler_kwargs={"dashboard": False},
-                memory_limit=None,
-                local_directory=scratch,
-                silence_logs=logging.CRITICAL,
-            )
-            stack.enter_context(cluster)
+        with _ctrl_c_held(), dask.config.set(_UNWATCHED):
+            cluster = stack.enter_context(_local_cluster(count, scratch))
         yield stack.enter_context(Client(cluster, set_as_default=False, direct_to_workers=True))
 
 
