@@ -1,5 +1,6 @@
 """The coefficients of a reference equation. `lookup.kernels.families.reference` gives their meaning."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
@@ -57,6 +58,7 @@ class Reference(Section):
     non_analytic_terms: list[NonAnalyticTerm] = Field(max_length=_MAX_TERMS)
 
     def parameters(self) -> Vector:
-        sums = self.modes, sorted(self.terms, key=lambda term: term.t), self.non_analytic_terms
+        terms = sorted(self.terms, key=lambda term: term.t)
+        sums: list[Sequence[Section]] = [self.modes, terms, self.non_analytic_terms]
         head = [self.T, self.rho, self.gas_constant, self.a1, self.a2, self.a3, *map(len, sums)]
         return np.array(head + [value for rows in sums for row in rows for _, value in row], float)

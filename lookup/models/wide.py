@@ -54,6 +54,10 @@ class Join(Section):
     def _consistent(self) -> Self:
         if min(np.diff(self.T_knots).min(), np.diff(self.rho_knots).min()) <= 0.0:
             raise ValueError("the knots must ascend")
+        if self.T_fade[1] > self.T_knots[-1] or self.rho_fade[1] > min(
+            -self.rho_knots[0], self.rho_knots[-1]
+        ):
+            raise ValueError("the fades must end within the knots")
         rows, columns = len(self.T_knots) - ORDER, len(self.rho_knots) - ORDER
         if [len(row) for row in self.coefficients] != [columns] * rows:
             raise ValueError(f"these knots take {rows} rows of {columns} coefficients")

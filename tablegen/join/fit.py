@@ -49,7 +49,7 @@ def _saturated_densities(fluid: Wide, T: Vector) -> Vector:
 
 def _graded(knots: list[float], width: float, count: int) -> Vector:
     """Points over the knots' span, evenly spaced within `width` of zero and ever further apart beyond."""
-    return width * np.sinh(np.linspace(*np.arcsinh([knots[0] / width, knots[-1] / width]), count))
+    return width * np.sinh(np.linspace(np.arcsinh(knots[0] / width), np.arcsinh(knots[-1] / width), count))
 
 
 def _second_differences(wanted: Any, axis: int, factor: Vector) -> sparse.csr_array:

@@ -53,6 +53,12 @@ class States:
     part that depends on no unknown. `_columns` says where these stand among all the unknowns.
     """
 
+    T: Any
+    rho: Any
+    w: Any
+    reference: Any
+    change: Vector
+
     def __init__(self, fluid: Wide, T: Vector, rho: Vector) -> None:
         parameters, out = fluid.parameters(), np.empty((len(T), 18))
         fluid.crossover.potential.load()
@@ -62,7 +68,7 @@ class States:
         self.own_change = core - self.reference
         numbers, splines = self._splines(fluid)
         offsets = np.broadcast_arrays(*wide.zero_shift(self.T, self.rho, *np.eye(2)))
-        inner = np.concatenate([-splines, offsets, self.own_change], axis=2)
+        inner: Any = np.concatenate([-splines, offsets, self.own_change], axis=2)
         self.change = np.array(wide.weighted(self.w, self.rho, inner))
         self.change[..., :PATCH] += splines
         self._count = np.size(fluid.join.coefficients)
@@ -86,7 +92,7 @@ class States:
             (values.ravel(), self._columns.ravel(), starts), (len(values), self._count + 3)
         )
 
-    def _relative(self, change: Vector) -> Vector:
+    def _relative(self, change: Any) -> Vector:
         gap, reference = (
             np.array([jet[0], *slopes(self.T, self.rho, 1.0 / self.rho, jet)])
             for jet in (change, self.reference)

@@ -20,7 +20,8 @@ from lookup.kernels.record import Jet, add, store_jet
 JOIN = OWN + CONSTANTS
 U0, S0, T_CORE, T_EDGE, RHO_CORE, RHO_EDGE, T_KNOTS, RHO_KNOTS, REFERENCE, KNOTS = range(JOIN, JOIN + 10)
 
-_NEAR = 1e-3  # within this |t| both saturated phases have w > 0, so they share one background
+# Within this |t| and |delta| the crossover model's background is kept apart, for both saturated phases alike.
+_NEAR_T, _NEAR_RHO = 1e-3, 0.5
 _NOTHING = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 Field = tuple[float, float, float, float, float, float]
@@ -108,14 +109,16 @@ def _joined_jets(k: Pointer, dT: float, rho: float) -> tuple[Jet, Jet]:
     t = dT / k[TC]
     tau, delta = reduced_variables(k, dT, rho)
     w = weight(k, t, delta)
-    if w[0] == 0.0:
+    near = abs(t) < _NEAR_T and abs(delta) < _NEAR_RHO
+    if w[0] == 0.0 and not near:
         return _outer_jet(k, dT, rho, delta), _NOTHING
-    critical, background = split_jets(k, dT, tau, delta, critical_part(advance(k, OWN), tau, delta))
+    dA = critical_part(advance(k, OWN), tau, delta) if w[0] > 0.0 else _NOTHING
+    critical, background = split_jets(k, dT, tau, delta, dA)
     background = add(background, zero_shift(k[TC] + dT, rho, k[U0], k[S0]))
     if t > k[T_CORE] or abs(delta) > k[RHO_CORE]:
         gap = _less(_less(_outer_jet(k, dT, rho, delta), background), critical)
         critical = add(critical, _less(gap, weighted(w, rho, gap)))
-    return (critical, background) if abs(t) < _NEAR else (add(critical, background), _NOTHING)
+    return (critical, background) if near else (add(critical, background), _NOTHING)
 
 
 @unit(layout.FIRST_FAMILY_SLOT + 2)
