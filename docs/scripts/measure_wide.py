@@ -41,7 +41,7 @@ def report(fluid: str, model: lookup.Model) -> None:
     states, critical = one_phase_states(model), model.critical_point()
     t, delta = states.T / critical.T - 1.0, states.rho / critical.rho - 1.0
     outside = (t < -5e-4) | (t > 0.03) | (np.abs(delta) > 0.15)
-    sliver = outside & (np.abs(t) < 0.0015) & (delta > 0.0) & (delta < 0.2)
+    sliver = outside & (np.abs(t) < 0.0015) & (delta > -0.15) & (delta < 0.2)
     print(f"{model.name}: saturated densities {saturation_gap(fluid, model):.2%}")
     for name in ("p", "cv", "cp", "w"):
         gap = np.abs(states[name] / reference_values(fluid, name, states.T, states.rho) - 1.0)

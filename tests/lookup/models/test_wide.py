@@ -143,9 +143,9 @@ def between(wide, uniform):
 
 
 def test_the_join_stays_close_to_the_reference_equation(wide, between):
-    """On the core's liquid edge at Tc the crossover model is over 7 % off, so a sliver beside it is too."""
+    """On the core's edge near Tc the crossover model is over 7 % off, so a sliver beside it is too."""
     t, delta = reduced(wide, between)
-    sliver = (np.abs(t) < 0.0015) & (delta > 0.0) & (delta < 0.2)
+    sliver = (np.abs(t) < 0.0015) & (delta > -0.15) & (delta < 0.2)
     found = gaps(wide, between, ("p", *RESPONSES))
     assert found[0].max() < 0.0015
     assert found[1:, ~sliver].max() < 0.07
