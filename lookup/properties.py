@@ -84,7 +84,7 @@ def derivative_name(of: str, wrt: str, constant: str) -> str:
 def suggestion(name: str, choices: Iterable[str]) -> str:
     """The tail of an error message about an unknown name."""
     choices = list(choices)
-    close = difflib.get_close_matches(name, choices, n=1) or [c for c in choices if c.lower() == name.lower()]
+    close = [c for c in choices if c.lower() == name.lower()] or difflib.get_close_matches(name, choices, n=1)
     return (f"did you mean {close[0]!r}? " if close else "") + "Choose from: " + ", ".join(choices)
 
 

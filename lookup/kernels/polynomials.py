@@ -4,7 +4,7 @@ from typing import Any
 
 from numba import types
 
-from lookup.kernels.compiler import DOUBLES, intrinsic, inline
+from lookup.kernels.compiler import DOUBLES, inline, intrinsic
 from lookup.kernels.memory import Pointer
 from lookup.kernels.vectors import LANES, VECTOR, Lanes
 

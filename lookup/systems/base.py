@@ -32,11 +32,7 @@ class System(ABC):
         shaped = index.shape == (dome.OCTAVES, 2) and segments.shape[1:] == self.segment_shape
         if not (shaped and index.dtype == np.int32 and segments.dtype == np.float64):
             raise ValueError("the saturation curve has the wrong shape or type")
-        if not (
-            abs(span - needed) <= 1e-5 * needed
-            and span >= needed * (1.0 - 1e-10)
-            and np.isfinite(segments).all()
-        ):
+        if not (np.inf > span >= needed * (1.0 - 1e-10) and np.isfinite(segments).all()):
             raise ValueError("the saturation curve does not span the range")
         first, depth = index.astype(np.int64).T
         if (

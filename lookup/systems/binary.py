@@ -6,16 +6,17 @@ from lookup.binary_curve import SEGMENT_SHAPE, fit_binary_curve
 from lookup.curve import Curve
 from lookup.image import Image
 from lookup.kernels import codes, layout
+from lookup.kernels import record as field
 from lookup.kernels.binary import derived, envelope, surface, table
 from lookup.kernels.binary.parameters import ZEROS
 from lookup.kernels.compiler import Unit
+from lookup.kernels.equilibrium import METASTABLE
 from lookup.models.binary import Binary
 from lookup.models.definition import Vector
 from lookup.properties import TRANSPORT
 from lookup.systems.base import System
 from lookup.systems.pure import zeros_of_energy
 
-_FIELD_SHIFT = 0.2  # the curve reaches as far as |zeta - x| = this times x (1 - x) can move Tc
 _LEAST_SPAN = 2.0**-7
 
 
@@ -55,13 +56,17 @@ class BinarySystem(System):
         )
 
     def curve_span(self) -> float:
-        x = np.linspace(0.0, 1.0, 101)
-        fields = x + _FIELD_SHIFT * x * (1.0 - x) * np.array([[-1.0], [1.0]])
-        ratio = self.definition.critical_point(fields)[0] / self.definition.critical_point(x)[0]
-        return max(float(ratio.max()) / self.definition.range.T[0] - 1.0, _LEAST_SPAN) * (1.0 + 1e-6)
+        return max(1.0 / self.definition.range.T[0] - 1.0, _LEAST_SPAN)
 
     def _fit_curve(self, image: Image) -> Curve:
-        return fit_binary_curve(self.definition.quadratics(), self.curve_span())
+        """A state's tau is reckoned from Tc(zeta), so the curve must reach as much further as that can exceed Tc(x)."""
+        x = np.linspace(0.0, 1.0, 41)
+        Tc, rho_c, _ = self.definition.critical_point(x)
+        zeta = image.apply(self.surface, field.SOLVED, Tc, rho_c * [[0.42], [1.65]], x, kind=METASTABLE)[
+            ..., field.ZETA
+        ]
+        shift = np.nanmax(self.definition.critical_point(zeta)[0] / Tc - 1.0, initial=0.0)
+        return fit_binary_curve(self.definition.quadratics(), self.curve_span() + 1.2 * float(shift) + 1e-6)
 
     def _probes(self, image: Image) -> tuple[Vector, Vector, Vector]:
         limits, x = self.definition.range, np.linspace(0.0, 1.0, 11)

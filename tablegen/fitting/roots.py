@@ -19,7 +19,9 @@ Part = tuple[tuple[int, ...], tuple[int, ...]]  # depth along each axis, and pos
 MAX_CELLS = 20_000  # in one root
 _MAX_LEAVES_LOG2 = 22
 _GAIN = 64.0  # what halving a cell does to the error in a second derivative, at best
-_SLIVER = 1e-9
+# The least part of a cell that is fitted, along each axis. A density may go a little past the range, and must,
+# to leave the dome room; a temperature may not, since the saturation curve ends there.
+_SLIVERS = (1e-9, 0.25, 1e-9)
 
 
 class FitError(ValueError):
@@ -32,11 +34,11 @@ def plan(model: Model, targets: Targets) -> list[Root]:
     return list(itertools.product(bins_T, bins_rho))
 
 
-def _clipped(low: float, high: float, limits: Ends) -> Ends | None:
+def _clipped(low: float, high: float, limits: Ends, least: float) -> Ends | None:
     """The part of an interval that is in range; a sliver if it only touches the range."""
     start, stop = max(low, limits[0]), min(high, limits[1])
     rounding = 1e-13 * abs(stop)
-    sliver = max(_SLIVER * (high - low), rounding)
+    sliver = max(least * (high - low), rounding)
     if start - stop > rounding:
         return None
     if stop - start >= sliver:
@@ -66,14 +68,15 @@ def fit_root(model: Model, targets: Targets, root: Root) -> dict[str, NDArray[An
 
     def box_of(part: Part) -> Box | None:
         T, rho, x = (
-            _clipped(low + (high - low) * n / 2**depth, low + (high - low) * (n + 1) / 2**depth, ends)
-            for (low, high), ends, depth, n in zip(whole, limits, *part, strict=True)
+            _clipped(low + (high - low) * n / 2**depth, low + (high - low) * (n + 1) / 2**depth, ends, least)
+            for (low, high), ends, least, depth, n in zip(whole, limits, _SLIVERS, *part, strict=True)
         )
         return (T, rho, x) if T and rho and x else None
 
     def split(part: Part, axis: int) -> list[Part]:
         parts = [half for half in _halves(part, axis) if box_of(half) is not None]
-        return split(parts[0], axis) if len(parts) == 1 and parts[0][0][axis] < MAX_DEPTH else parts
+        unchanged = len(parts) == 1 and box_of(parts[0]) == box_of(part)
+        return split(parts[0], axis) if unchanged and parts[0][0][axis] < MAX_DEPTH else parts
 
     waiting: list[Part] = [((0, 0, 0), (0, 0, 0))]
     if set(root) <= {-1, 0}:

@@ -5,8 +5,6 @@ tau of 2**d segments in zeta. A segment is eight numbers that start with its cen
 patches of delta_liquid, delta_vapor, and the critical parts of the reduced chemical potential and pressure.
 """
 
-import math
-
 from lookup.kernels import layout
 from lookup.kernels.binary.critical import critical_part
 from lookup.kernels.binary.taylor import Taylor, combine
@@ -35,13 +33,16 @@ def _fitted(image: Pointer, which: int, tau: float, zeta: float) -> Jet:
 
 @kernel
 def dome_edges(image: Pointer, tau: float, zeta: float) -> tuple[float, float]:
-    """(delta_liquid, delta_vapor): 0 from tau = 0 up, and NaN below the curve's span."""
-    if tau >= 0.0:
+    """(delta_liquid, delta_vapor), which are 0 from tau = 0 up.
+
+    Closer in than the curve reaches, the power law is exact. Beyond its span the law is an estimate, good
+    only for telling that a state is clear of the dome.
+    """
+    if not tau < 0.0:
         return 0.0, 0.0
-    if not -tau / image[layout.CURVE_SPAN] < 1.0:
-        return math.nan, math.nan
-    fitted = min(tau, -1.5 * FLOOR * image[layout.CURVE_SPAN])
-    scale = 1.0 if fitted == tau else (tau / fitted) ** BETA  # closer in, only the power law is left
+    span = image[layout.CURVE_SPAN]
+    fitted = max(min(tau, -1.5 * FLOOR * span), -(1.0 - 1e-13) * span)
+    scale = 1.0 if fitted == tau else (tau / fitted) ** (BETA if tau > fitted else 0.5)
     return scale * _fitted(image, 0, fitted, zeta)[0], scale * _fitted(image, 1, fitted, zeta)[0]
 
 

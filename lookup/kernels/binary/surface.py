@@ -64,12 +64,9 @@ def surface(image: Pointer, kind: int, T: float, rho: float, x: float, record: P
         zeta = search[0]
         tau, delta = reduced_variables(parameters, T, n, zeta)
         edges = (0.0, 0.0) if kind == METASTABLE else dome_edges(image, tau, zeta)
-        if math.isnan(edges[0]):  # a step went below the saturation curve's span
-            if zeta == x:
-                break
-            search = bracket.start(0.5 * (zeta + x), search[1], search[2])
-            continue
         if edges[1] < delta < edges[0] or (kind == ON_DOME and tau < 0.0):
+            if tau <= -image[layout.CURVE_SPAN]:
+                break
             dA = exact_two_phase(parameters, tau, delta, zeta, edges)
         else:
             dA, edges = critical_part(parameters, tau, delta, zeta), (math.nan, math.nan)
