@@ -1,0 +1,89 @@
+"""What threads, the critical point, wide ranges, mixtures and start-up cost, against a plain co2 lookup.
+
+    python -m benchmarks.ratios [FOLDER]
+
+Tables that FOLDER (by default outputs/) lacks are built there first.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import lookup
+import tablegen
+from benchmarks.timing import least_seconds
+
+COUNT, REPEATS = 1_000_000, 15
+SEVEN = ("p", "u", "h", "s", "cv", "cp", "w")
+FIRST_ANSWER = "import lookup, sys; lookup.open(sys.argv[1]).state(T=305.0, rho=400.0)"
+EVERYTHING = (
+    "import lookup, sys; t = lookup.open(sys.argv[1]); t.state(T=305.0, rho=400.0); "
+    "t.state(p=[8e6], h=3e5, props=t.properties)"
+)
+
+
+def _lookups(
+    table: lookup.Table, pair: tuple[str, str] = ("T", "rho"), T: tuple[float, float] | None = None
+) -> Callable[..., object]:
+    """A call on COUNT one-phase states, uniform over the table's range or the given temperatures."""
+    rng = np.random.default_rng(0)
+    inputs = {
+        "T": rng.uniform(*(T or table.T_range), 3 * COUNT),
+        "rho": rng.uniform(*table.rho_range, 3 * COUNT),
+    }
+    if table.is_mixture:
+        critical = table.critical_point(x := rng.random(3 * COUNT))
+        inputs = {"T": inputs["T"] * critical.T, "rho": inputs["rho"] * critical.rho, "x": x}
+    found = table.state(**inputs, props=(*pair, "phase"))
+    keep = np.flatnonzero(found.phase != lookup.Phase.TWO_PHASE)[:COUNT]
+    chosen = {name: found[name][keep] for name in pair} | ({"x": x[keep]} if table.is_mixture else {})
+    return partial(table.state, **chosen, props=SEVEN)
+
+
+def _report(title: str, target: str, call: Callable[[], object], base: Callable[[], object]) -> None:
+    ns, base_ns = (1e9 * seconds / COUNT for seconds in least_seconds([call, base], REPEATS))
+    print(
+        f"{title:40}{ns:8.1f} ns against {base_ns:6.1f}: {ns / base_ns:5.2f} times the cost (target {target})",
+        flush=True,
+    )
+
+
+def _new_process(code: str, path: Path, **environment: str) -> float:
+    start = time.perf_counter()
+    subprocess.run([sys.executable, "-c", code, path], check=True, env=os.environ | environment)
+    return time.perf_counter() - start
+
+
+def main() -> None:
+    folder = Path(sys.argv[1] if len(sys.argv) > 1 else "outputs")
+    tables = {}
+    for name in ("co2", "co2-wide", "water-wide", "ethane-wide", "co2-ethane"):
+        path = folder / f"{name}.h5"
+        tables[name] = lookup.open(path if path.exists() else tablegen.build(name, path))
+    co2 = tables.pop("co2")
+    Tc = co2.critical_point().T
+    for pair in (("T", "rho"), ("p", "h"), ("rho", "u")):
+        plain, label = _lookups(co2, pair), ", ".join(pair)
+        _report(f"({label}) on two threads", "1/1.8 = 0.56", partial(plain, threads=2), plain)
+        _report(f"({label}) within 1 K of Tc", "2", _lookups(co2, pair, (Tc - 1.0, Tc + 1.0)), plain)
+        for name, table in tables.items():
+            if not table.is_mixture or pair == ("T", "rho"):
+                _report(
+                    f"({label}) {name}", "10" if table.is_mixture else "1.5", _lookups(table, pair), plain
+                )
+    seconds = min(_new_process(FIRST_ANSWER, folder / "co2.h5") for _ in range(5))
+    print(f"a new process imports, opens and answers in {seconds:.2f} s (target 1.5)")
+    with tempfile.TemporaryDirectory() as empty:
+        seconds = _new_process(EVERYTHING, folder / "co2.h5", NUMBA_CACHE_DIR=empty)
+    print(f"compiling every kernel that a co2 table uses takes {seconds:.0f} s (target 60)")
+
+
+if __name__ == "__main__":
+    main()
