@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -78,7 +79,8 @@ def batch_times(
     times = {}
     with _c_batch(table) as c_batch:
         for pair in (pair for pair in PAIRS if states.keys() >= set(pair)):
-            inputs, count = {name: states[name] for name in pair}, states[pair[0]].size
+            inputs: dict[str, Any] = {name: states[name] for name in pair}
+            count = states[pair[0]].size
             out = {name: np.empty(states[pair[0]].shape) for name in props}
             calls = (
                 partial(c_batch, pair, inputs, out),
