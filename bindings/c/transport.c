@@ -95,7 +95,7 @@ static double enhancement(const double *k, const cxt_state *s, double viscosity,
     return s->rho * s->cp * k[R_D] * BOLTZMANN * s->T / (6.0 * PI * viscosity) * (crossover / (xi + TINY));
 }
 
-/* Y of IAPWS R12-08, equations (14) to (19). */
+/* Y of IAPWS R12-08. */
 static double viscosity_crossover(const double *k, double xi) {
     double a = xi / k[LENGTH_C], b = xi / k[LENGTH_D];
     if (xi <= k[SERIES_END])

@@ -8,8 +8,8 @@ import pytest
 
 import lookup
 from lookup import Phase, Status
+from tablegen.fitting import Targets, assemble, fit_root, plan
 from tablegen.fitting.accuracy import hard_states
-from tablegen.fitting.targets import STIFF
 
 PAIRS = [("T", "rho"), ("rho", "u"), ("p", "h"), ("p", "s"), ("p", "T")]
 APPROXIMATE = 6
@@ -43,7 +43,8 @@ def assert_agreement(table, found, expected):
         "quality": 1.0,
         "correlation_length": 1e-10,
     }
-    least |= {"p": STIFF * expected.rho * expected.dp_drho, "dp_dT": expected.p / expected.T}
+    least["dp_dT"] = expected.p / expected.T
+    least["p"] = 1e-5 * expected.rho * expected.dp_drho  # a cold liquid's p is lost in the rounding of rho
     for name in found.keys() & table.properties:
         ours, theirs = found[name], expected[name]
         with np.errstate(invalid="ignore"):
@@ -65,10 +66,24 @@ def test_100000_states_agree_with_python(read, table, pair, kind):
 
 
 @each_pair
-@pytest.mark.parametrize("name", ["water", "ethane"])
-def test_other_fluids_agree_with_python_under_the_sanitizers(read, table, name, pair):
+@pytest.mark.parametrize("name", ["co2-wide", "water-wide", "ethane-wide"])
+def test_wide_tables_agree_with_python_under_the_sanitizers(read, table, name, pair):
     inputs, expected = hard_case(table(name), pair, 10_000)
     assert_agreement(table(name), read("sanitized", table(name), **inputs), expected)
+
+
+@pytest.mark.parametrize(("T", "rho"), [((320.0, 340.0), (300.0, 500.0)), ((295.0, 300.0), (400.0, 800.0))])
+def test_a_range_without_the_critical_point_agrees_with_python(read, table, T, rho):
+    """One has no dome, and the other no vapour. Most of the states lie outside."""
+    model = lookup.model("co2", T=T, rho=rho)
+    targets = Targets.default(model)
+    part = assemble(model, targets, [fit_root(model, targets, root) for root in plan(model, targets)])
+    states = table("co2").state(**hard_states(table("co2"), 10_000, seed=5))
+    for pair in PAIRS:
+        inputs = {name: states[name] for name in pair}
+        expected = answers(part, inputs)
+        assert {Status.INTERPOLATED, Status.OUT_OF_RANGE} <= set(expected.status)
+        assert_agreement(part, read("sanitized", part, **inputs), expected)
 
 
 def test_a_table_without_transport_gives_the_rest(read, without_transport):
