@@ -35,8 +35,11 @@ static inline outcome proceed(search *s, double residual, double slope, double t
         s->high = value, s->tried_high = 1;
     int closed = s->tried_low && s->tried_high;
     if (closed && s->high - s->low <= tolerance * value) return FOUND;
-    int slow = ++s->steps > NEWTON_STEPS || (closed && fabs(step) > fmax(0.6 * s->last_step, NOISE * value));
-    if (!slow && s->low < value + step && value + step < s->high)
+    int slow = fabs(step) > 0.6 * s->last_step;
+    if (slow && fabs(step) <= NOISE * value) /* stride out of the rounding, or across a step between cells */
+        step = copysign(fmax(fabs(step), 2.0 * s->last_step), step), slow = 0;
+    int trusted = ++s->steps <= NEWTON_STEPS && !(slow && closed);
+    if (trusted && s->low < value + step && value + step < s->high)
         s->value = value + step;
     else if (!closed)
         s->value = rising ? s->high : s->low;

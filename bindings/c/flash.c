@@ -49,8 +49,8 @@ static int across_isochores(const cxt_table *table, int pair, double p, double s
         double T = at->T, residual = at->f.p - p, slope = q.dp_drho;
         if (miss == 0.0 && pair != CXT_P_T) {
             slope += thermal_term(T, rho, q) / q.cv;
-        } else if (miss != 0.0 && slope == 0.0 && fabs(residual) <= 1e-4 * table->slack * T * q.dp_dT) {
-            /* In the dome on the range's coldest isotherm the residual is flat: the lever rule decides. */
+        } else if (miss < 0.0 && fabs(residual) <= 1e-3 * table->slack * T * q.dp_dT) {
+            /* On the coldest isotherm the residual is flat across the dome: the lever rule decides. */
             residual = miss * q.cv / T, slope = q.dp_dT / (rho * rho);
         }
         outcome end = proceed(&density, residual, slope, RHO_TOLERANCE);
@@ -63,16 +63,19 @@ static int across_isochores(const cxt_table *table, int pair, double p, double s
     return CXT_NOT_CONVERGED;
 }
 
-/* NaN if the saturation curve does not reach p between T_min and Tc. */
+/* NaN if the saturation curve does not reach p inside the range. */
 static double saturation_temperature(const cxt_table *table, double p, saturation *dome) {
-    double Tc = table->Tc;
-    if (p > table->pc || table->range.T_min >= Tc) return NAN;
-    search T = start_search(Tc / (1.0 - log(p / table->pc) / 7.0), table->range.T_min, nextafter(Tc, 0.0));
+    double Tc = table->Tc, low = table->range.T_min, high = fmin(table->range.T_max, nextafter(Tc, 0.0));
+    if (p > table->pc || low >= Tc) return NAN;
+    search T = start_search(Tc / (1.0 - log(p / table->pc) / 7.0), low, high);
     for (int n = 0; n < MAX_STEPS; n++) {
         *dome = cxti_saturation(table, T.value);
+        /* The slope is rounded as Python's is, since in a cold dome the last bit of T shows in rho. */
+        point middle = two_phase_point(T.value, table->rho_c, dome);
+        double slope = properties_at(&middle).dp_dT;
         double residual = dome->p[0] * log1p((dome->p[0] - p) / p); /* p is nearly exponential in T */
-        if (proceed(&T, residual, dome->p[1], 0.4 * T_TOLERANCE) != SEARCHING)
-            return fabs(residual) <= table->slack * T.value * dome->p[1] ? T.value : NAN;
+        if (proceed(&T, residual, slope, 0.4 * T_TOLERANCE) != SEARCHING)
+            return fabs(residual) <= table->slack * T.value * slope ? T.value : NAN;
     }
     return NAN;
 }
@@ -100,14 +103,14 @@ static int from_pressure_temperature(const cxt_table *table, double p, double T,
     return low > high ? CXT_OUT_OF_RANGE : across_isochores(table, CXT_P_T, p, T, low, high, at);
 }
 
+/* A density that only rounding has carried past the range's edge is put back on it. */
 static int from_quality(const cxt_table *table, double T, double quality, const saturation *dome, point *at) {
-    box range = table->range;
     double liquid = dome->rho_liquid, vapor = dome->rho_vapor;
-    double rho = liquid * vapor / (vapor + quality * (liquid - vapor));
-    double nearest = fmin(fmax(rho, range.rho_min), range.rho_max);
-    if (fabs(rho - nearest) > 10.0 * table->slack * rho || range.T_max * (1.0 + T_TOLERANCE) < T)
-        return CXT_OUT_OF_RANGE;
-    *at = two_phase_point(fmin(T, range.T_max), nearest, dome);
+    double rho = clip(liquid * vapor / (vapor + quality * (liquid - vapor)), vapor, liquid);
+    double nearest = clip(rho, table->range.rho_min, table->range.rho_max);
+    if (fabs(rho - nearest) > 10.0 * table->slack * rho) return CXT_OUT_OF_RANGE;
+    *at = two_phase_point(T, nearest, dome);
+    at->quality = quality;
     return CXT_INTERPOLATED;
 }
 

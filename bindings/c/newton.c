@@ -21,12 +21,6 @@ typedef struct {
     double value, in_T, in_rho;
 } variable;
 
-/* NaN gives `low`. */
-static inline double clip(double value, double low, double high) {
-    value = value > low ? value : low;
-    return value < high ? value : high;
-}
-
 /* The node below a value, and the fraction of the way to the next. Any value gives a node of the grid. */
 static void find_nodes(axis along, int count, const double *restrict values, int *restrict nodes,
                        double *restrict fractions) {

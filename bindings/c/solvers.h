@@ -33,6 +33,12 @@ typedef struct {
     int status[ROW];
 } block;
 
+/* NaN gives `low`. */
+static inline double clip(double value, double low, double high) {
+    value = value > low ? value : low;
+    return value < high ? value : high;
+}
+
 static inline jet jet_at(const block *b, int i) {
     return (jet){b->p[i], b->F_T[i], b->g[i], b->F_TT[i], b->F_Tr[i], b->F_rr[i]};
 }

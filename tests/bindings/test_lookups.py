@@ -91,21 +91,23 @@ def test_a_table_without_transport_gives_the_rest(read, without_transport):
     assert_agreement(without_transport, read("sanitized", without_transport, **inputs), expected)
 
 
-@pytest.mark.parametrize("kind", ["sanitized", "fortran"])
+@pytest.mark.parametrize(
+    ("model", "kind"), [("co2", "sanitized"), ("co2", "fortran"), ("water-wide", "plain")]
+)
 @each_pair
-def test_failures_have_pythons_statuses(read, table, pair, kind):
-    co2, rng = table("co2"), np.random.default_rng(1)
-    states = co2.state(T=rng.uniform(*co2.T_range, 2000), rho=rng.uniform(*co2.rho_range, 2000))
+def test_failures_have_pythons_statuses(read, table, model, kind, pair):
+    fluid, rng = table(model), np.random.default_rng(1)
+    states = fluid.state(T=rng.uniform(*fluid.T_range, 2000), rho=rng.uniform(*fluid.rho_range, 2000))
     odd = [np.nan, np.inf, -np.inf, 0.0, -1.0, 5e-324, 1e-300, 1e300, -1e300]
     extremes = np.array(list(itertools.product(*([*odd, states[name][0]] for name in pair)))).T
     inputs = {
         name: np.concatenate([ends, states[name], states[name] * rng.uniform(0.6, 1.5, 2000)])
         for name, ends in zip(pair, extremes, strict=True)
     }
-    expected = answers(co2, inputs)
+    expected = answers(fluid, inputs)
     assert {Status.INTERPOLATED, Status.BAD_INPUT, Status.OUT_OF_RANGE} <= set(expected.status)
     assert (Status.AMBIGUOUS in expected.status) == (pair == ("p", "T"))
-    assert_agreement(co2, read(kind, co2, **inputs), expected)
+    assert_agreement(fluid, read(kind, fluid, **inputs), expected)
 
 
 def zone_states(table, count):
