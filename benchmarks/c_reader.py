@@ -1,4 +1,4 @@
-"""Time the C reader's batch call against Python's: python benchmarks/c_reader.py outputs/co2.h5"""
+"""Time the C reader's batch call against Python's: python -m benchmarks.c_reader outputs/co2.h5"""
 
 import argparse
 import ctypes
@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import lookup
+from benchmarks.timing import least_seconds
 from lookup.properties import PAIRS as CODES
 from tablegen.exports.flat import write_flat
 from tablegen.exports.sources import copy_sources
@@ -59,16 +60,6 @@ def _c_batch(table: lookup.Table) -> Iterator[Callable[[Pair, Columns, Columns],
         library.cxt_close(handle)
 
 
-def _least_seconds(calls: Sequence[Callable[[], object]], repeats: int) -> list[float]:
-    """The calls take turns, so that a busy machine slows them alike."""
-    seconds = np.empty((repeats, len(calls)))
-    for repeat, which in np.ndindex(seconds.shape):
-        start = time.thread_time()
-        calls[which]()
-        seconds[repeat, which] = time.thread_time() - start
-    return [float(least) for least in seconds.min(axis=0)]
-
-
 def batch_times(
     table: lookup.Table, states: Columns, props: Sequence[str] = PROPS, repeats: int = 15
 ) -> dict[Pair, dict[str, float]]:
@@ -86,7 +77,7 @@ def batch_times(
                 partial(c_batch, pair, inputs, out),
                 partial(table.state, **inputs, out=out, on_error="nan"),
             )
-            c, python = _least_seconds(calls, repeats)
+            c, python = least_seconds(calls, repeats, time.thread_time)
             times[pair] = {"C": 1e9 * c / count, "Python": 1e9 * python / count}
     return times
 
