@@ -106,7 +106,9 @@ def _solve_block(
         for (name, unit), block in zip(units.items(), blocks, strict=True)
     }
     states = solver(np.asarray(box, object).item(), **inputs, **options)
-    values = tuple(np.asarray(states[index][name], describe(name).dtype) for index, name in outputs)
+    values: tuple[Any, ...] = tuple(
+        np.asarray(states[index][name], describe(name).dtype) for index, name in outputs
+    )
     return values if len(values) > 1 else values[0]
 
 

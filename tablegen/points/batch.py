@@ -77,10 +77,10 @@ def _answers(
 
 def _distinct(headings: list[str], taken: set[str]) -> list[str]:
     """A column that has a result's name gets "_input" after it."""
-    renamed = []
+    renamed, used = [], {*taken, *headings}
     for heading in headings:
         if heading in taken:
-            while heading in taken or heading in headings:
+            while heading in used:
                 heading += "_input"
         renamed.append(heading)
     return renamed

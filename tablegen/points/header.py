@@ -11,6 +11,7 @@ from tablegen.points.quantities import MAX_LENGTH, input_name
 from tablegen.points.text import Dialect, Row, rows
 
 MAX_TITLE_LINES = 200
+MAX_HEADER_LENGTH = 30_000
 _UNIT_STARTS = re.compile(r"(?=[(\[{°%])|[\s_,/:]+(?:in[\s_]+)?", re.IGNORECASE)
 Pair = tuple[str, str]
 
@@ -96,6 +97,10 @@ def find_header(lines: list[str], constants: Collection[str]) -> Header:
         raise ValueError("the file is empty")
     refusals: list[str] = []
     for index, line in enumerate(lines[:MAX_TITLE_LINES]):
+        if len(line) > MAX_HEADER_LENGTH:
+            raise ValueError(
+                f"line {index + 1} is past the limit of {MAX_HEADER_LENGTH} characters for a header"
+            )
         for header in _readings(lines, index) if line.strip() else ():
             if _is_header(header, constants) and _has_data(header, lines):
                 return header

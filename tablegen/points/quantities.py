@@ -29,7 +29,7 @@ _GRAMMARS = {
     mark: re.compile(rf"(\d*|[1-9]\d?\d?([{other}' ])\d{{3}}(?:\2\d{{3}})*)(?:[{mark}](\d*))?")
     for mark, other in (".,", ",.")
 }
-_PLAIN = re.compile(r"-?\d{1,40}(\.\d{1,40})?")
+_PLAIN = re.compile(r"-?\d{1,40}(?:([.,])\d{1,40})?")  # most cells, which can skip the full grammar
 
 
 def input_name(text: str) -> str | None:
@@ -52,7 +52,7 @@ def _readings(text: str) -> tuple[dict[str, Decimal], str]:
 
 
 def is_number(text: str) -> bool:
-    return bool(_readings(text)[0])
+    return bool(_PLAIN.fullmatch(text) or _readings(text)[0])
 
 
 def proven_mark(name: str, text: str) -> str | None:
@@ -71,8 +71,9 @@ def si_value(
     `unit` is the column's, if it has one. `marks` are the decimal marks allowed, and `usual` is the one that
     settles a number, such as 7,500, that reads either way.
     """
-    if (unit is None or unit is SI) and "." in (marks, usual) and _PLAIN.fullmatch(text):
-        return float(text)
+    if (simple := _PLAIN.fullmatch(text)) and simple[1] in (None, marks, usual):
+        digits = text.replace(",", ".")
+        return float(digits if unit is None else unit.to_si(Decimal(digits)))
     readings, rest = _readings(text)
     values = {readings[mark] for mark in marks if mark in readings}
     if not text.strip():

@@ -131,6 +131,11 @@ def test_the_size_limit(monkeypatch):
         read(PLAIN)
 
 
+def test_the_header_limit():
+    with pytest.raises(ValueError, match=r"line 1.*limit"):
+        read("T,rho" + ",a" * 20_000 + "\n305,400\n")
+
+
 @settings(derandomize=True, max_examples=300, database=None)
 @given(st.text(',;" \t#.e-15Tp\x00', max_size=20))
 def test_no_line_disturbs_its_neighbours(line):
