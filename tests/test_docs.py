@@ -19,7 +19,8 @@ def _blocks(page, language):
 
 
 def _commands(page):
-    lines = "\n".join(_blocks(page, "sh")).replace("\\\n", " ").splitlines()
+    text = "\n".join(_blocks(page, "(?:sh|console)")).replace("\\\n", " ")
+    lines = [line.removeprefix("$ ") for line in text.splitlines()]
     words = [shlex.split(line, comments=True) for line in lines if line.startswith("tablegen ")]
     return [w[1:] for w in words if w[1] in READERS and not {"--csv", "outputs/co2-ethane.h5"} & set(w)]
 

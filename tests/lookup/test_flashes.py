@@ -16,18 +16,15 @@ INVERSE = list(PAIRS)[1:]
 EPS = np.finfo(float).eps
 
 
-def _density_resolution(state, pair):
-    """The relative change in rho that a few roundings of the inputs make: the conditioning limit."""
-    resolution = 0.0
+def _resolution(state, pair, name):
+    """The relative change in T or rho that a few roundings of the inputs make: the conditioning limit."""
+    resolution = np.zeros(len(state.T))
+    sizes = {"h": abs(state.h) + state.T * abs(state.s), "s": abs(state.s) + state.cv}
     for one, other in (pair, pair[::-1]):
-        if "quality" not in pair and "rho" not in pair:
-            size = {"h": abs(state.h) + state.T * abs(state.s), "s": abs(state.s) + state.cv}.get(
-                one, state[one]
-            )
-            resolution = (
-                resolution + 20 * EPS * size * np.abs(state.derivative("rho", one, other)) / state.rho
-            )
-    return resolution
+        if "quality" not in pair and name not in pair:
+            size = sizes.get(one, state[one])
+            resolution += 20 * EPS * size * np.abs(state.derivative(name, one, other)) / state[name]
+    return np.nan_to_num(resolution, nan=np.inf, posinf=np.inf)
 
 
 @pytest.mark.filterwarnings("ignore:invalid value")
@@ -46,7 +43,7 @@ def test_states_go_forward_and_back(table, name, exact):
         )
         if (name, pair) == ("water-wide", ("rho", "p")):
             used = forward.T > 278.0  # colder liquid has a warm twin: see the test below
-        resolution = np.nan_to_num(_density_resolution(forward, pair), nan=np.inf, posinf=np.inf)
+        resolution = _resolution(forward, pair, "rho")
         settled = from_dome > resolution  # or else the inputs' last bits decide the phase
         back = fluid.state(**{key: forward[key] for key in pair}, on_error="nan")
         answered = back.status <= Status.EXACT
@@ -54,7 +51,7 @@ def test_states_go_forward_and_back(table, name, exact):
         good = used & answered & settled
         assert good.sum() > 0.8 * used.sum(), pair
         assert (back.phase == forward.phase)[good & (np.abs(forward.T / Tc - 1.0) > 1e-9)].all(), pair
-        assert np.abs(back.T / forward.T - 1.0)[good].max() < 1e-9, pair
+        assert (np.abs(back.T / forward.T - 1.0) < np.maximum(1e-9, _resolution(forward, pair, "T")))[good].all(), pair
         assert (np.abs(back.rho / forward.rho - 1.0) < np.maximum(1e-8, resolution))[good].all(), pair
 
 

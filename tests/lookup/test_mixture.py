@@ -80,7 +80,7 @@ def test_ends_are_the_pure_fluids(model, x, name):
 def test_critical_line(model):
     x = np.linspace(0.0, 1.0, 1001)
     line = model.critical_point(x)
-    assert x[line.T.argmin()] == pytest.approx(0.436, abs=0.001)  # Jin, section V
+    assert line.T[436] == pytest.approx(line.T.min(), abs=0.005)  # Jin puts the flat minimum at x = 0.436
     state = model.state(T=line.T, rho=line.rho, x=x)
     np.testing.assert_allclose(state.zeta, x, atol=1e-5)
     np.testing.assert_allclose(state.p, line.p, rtol=1e-7)

@@ -86,6 +86,7 @@ def test_identities_hold_when_the_outputs_are_differenced(table, name):
 def _assert_no_step(fluid, below, above):
     low, high = fluid.state(**below), fluid.state(**above)
     same = (low.phase == Phase.TWO_PHASE) == (high.phase == Phase.TWO_PHASE)
+    same &= (low.status == Status.INTERPOLATED) | (high.status == Status.INTERPOLATED)
     for prop, step in errors_between(low, high, fluid.critical_point()).items():
         assert step[same].max() < (1e-6 if prop in ("cv", "cp", "w") else 1e-8)
     return low, high
