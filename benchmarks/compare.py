@@ -140,7 +140,8 @@ def compare(folder: str, count: int, repeats: int, svd_folder: str | None) -> No
     print("\nC reader beside the Python batch call, both into existing arrays (target 1 or more)")
     for pair, ns in c_reader.batch_times(table, ours, SEVEN, repeats).items():
         print(
-            f"  {', '.join(pair):8}C {ns['C']:6.1f} ns   Python {ns['Python']:6.1f} ns   {ns['Python'] / ns['C']:.2f}"
+            f"  {', '.join(pair):8}C {ns['C']:6.1f} ns   Python {ns['Python']:6.1f} ns"
+            f"   {ns['Python'] / ns['C']:.2f}"
         )
 
 
@@ -150,9 +151,7 @@ def main() -> None:
     )
     parser.add_argument("--states", type=int, default=1_000_000)
     parser.add_argument("--repeats", type=int, default=7)
-    parser.add_argument(
-        "--svd", metavar="FOLDER", help="race SVDSBTL too, cached here: its first build is very long"
-    )
+    parser.add_argument("--svd", metavar="FOLDER", help="race SVDSBTL too, cached here: a long first build")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         compare(folder, arguments.states, arguments.repeats, arguments.svd)

@@ -50,7 +50,7 @@ def _lookups(
 def _report(title: str, target: str, call: Callable[[], object], base: Callable[[], object]) -> None:
     ns, base_ns = (1e9 * seconds / COUNT for seconds in least_seconds([call, base], REPEATS))
     print(
-        f"{title:40}{ns:8.1f} ns against {base_ns:6.1f}: {ns / base_ns:5.2f} times the cost (target {target})",
+        f"{title:40}{ns:8.1f} ns against {base_ns:6.1f}: {ns / base_ns:5.2f} times (target {target})",
         flush=True,
     )
 

@@ -79,7 +79,7 @@ def fit_binary_curve(quadratics: Vector, span: float) -> Curve:
     waiting = np.arange(1, dome.OCTAVES)
     for depth in _DEPTHS:
         segments, errors = _fit(quadratics, span * dome.FLOOR * 2.0 ** (waiting - 1), depth)
-        fitted |= {octave: (depth, part) for octave, part in zip(waiting, segments, strict=True)}
+        fitted |= {int(octave): (depth, part) for octave, part in zip(waiting, segments, strict=True)}
         waiting = waiting[errors > _TOLERANCE]
         if not len(waiting):
             return Curve.of_octaves(span, *zip(*(fitted[octave] for octave in sorted(fitted)), strict=True))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -24,7 +24,8 @@ _DEPTHS = range(2, 11)
 _BETA = 0.325
 
 
-class Curve(NamedTuple):
+@dataclass(frozen=True)
+class Curve:
     """The saturation curve as it is stored. `span` is Tc less the lowest temperature that it reaches."""
 
     span: float
@@ -114,17 +115,17 @@ def fit_curve(image: Image) -> Curve:
             trace, -(low + half * np.tile(np.arange(1, 2 ** (depth + 1), 2), len(waiting))), half
         )
         worst = errors.reshape(len(waiting), -1).max(axis=1)
-        before = np.array([best[octave][0] if octave in best else math.inf for octave in waiting])
+        before = np.array([best[octave][0] if octave in best else math.inf for octave in waiting.tolist()])
         gaining = (worst < 0.5 * before) | (before > _WORST_ACCEPTED)  # or else it is down to rounding
         for i, part in enumerate(np.split(segments, len(waiting))):
             if gaining[i]:
-                best[waiting[i]] = worst[i], depth, part
+                best[int(waiting[i])] = worst[i], depth, part
         waiting = waiting[gaining & (worst > _TOLERANCE)]
         if not len(waiting):
             break
-    errors, depths, parts = zip(*(best[octave] for octave in sorted(best)), strict=True)
-    if max(errors) > _WORST_ACCEPTED:
-        where = Tc + parts[int(np.argmax(errors))][:, 0, 0]
+    finals, depths, parts = zip(*(best[octave] for octave in sorted(best)), strict=True)
+    if max(finals) > _WORST_ACCEPTED:
+        where = Tc + parts[int(np.argmax(finals))][:, 0, 0]
         raise ModelError(
             f"its saturation curve is not smooth between T = {where.min():.6g} and {where.max():.6g} K"
         )

@@ -75,7 +75,7 @@ def _built_in(name: str) -> Model:
 def model(
     source: str | os.PathLike[str], *, T: Sequence[float] | None = None, rho: Sequence[float] | None = None
 ) -> Model:
-    """The exact model of a built-in name or a fluid file, over its own range or the (low, high) given here."""
+    """The exact model of a built-in name or a fluid file, over its own range or a (low, high) given here."""
     if not isinstance(source, str | os.PathLike):
         raise TypeError(f"a model is a name or the path of a fluid file, not {source!r}")
     if T is None and rho is None:

@@ -304,7 +304,7 @@ class Fluid:
 
         For a mixture, `kind` says which phase has the composition `x`: the liquid ("bubble", the
         default) or the vapour ("dew"). The other is the first trace of the new phase, with its own `x`.
-        Where an isotherm or isobar meets one branch twice, "retrograde" gives the point nearer the critical line.
+        Where a branch is met twice, "retrograde" gives the point nearer the critical line.
         """
         if (T is None) == (p is None):
             raise ValueError("saturation() takes either T or p")

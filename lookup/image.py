@@ -43,7 +43,7 @@ class Image:
     def apply(
         self, unit: Unit, width: int, a: ArrayLike, b: ArrayLike = 0.0, c: ArrayLike = 0.0, kind: int = 0
     ) -> NDArray[np.float64]:
-        """Call a unit at each of the broadcast inputs. Its `width` outputs, NaN at first, are the last axis."""
+        """Call a unit at each broadcast input. Its `width` outputs, NaN at first, are the last axis."""
         unit.load()
         shape = np.broadcast(a, b, c).shape
         inputs, out = np.empty((*shape, 3)), np.full((*shape, width), np.nan)

@@ -41,7 +41,8 @@ class Interpolant:
     ``floors`` (2) is the width of the innermost bins in T/Tc and rho/rho_c. The four cells that they make
     round the critical point hold only a stable stand-in, so no exact zone may be smaller. The others are
     ``roots`` (T bins, rho bins, 4), ``leaves``, ``centres`` (cells, 4), ``cells`` (cells, [8,] 8, 8), and
-    for each of a pure fluid's GUESSED_PAIRS ``guess_axes_<pair>`` (2, 8) and ``guess_<pair>`` (nodes, nodes, 2).
+    for each of a pure fluid's GUESSED_PAIRS ``guess_axes_<pair>`` (2, 8) and
+    ``guess_<pair>`` (nodes, nodes, 2).
     """
 
     arrays: Mapping[str, NDArray[Any]]

@@ -76,7 +76,7 @@ def _outputs(
 def _flat(array: Array, shape: tuple[int, ...]) -> Array:
     if array.size > 1 and array.shape != shape:
         array = np.broadcast_to(array, shape)
-    return np.require(array, requirements="CA")
+    return np.require(array, requirements=["C", "A"])
 
 
 def as_scalar(name: str, value: NDArray[Any]) -> Any:

@@ -37,7 +37,8 @@ def pseudo_critical_state(fluid: Fluid, p: NDArray[np.float64], x: Any, on_error
     if on_error == "raise" and not peaked.all():
         raise StateError(
             f"{(~peaked).sum()} of {peaked.size} isobars of {fluid.name} have no peak of cp in range. "
-            f"The first is p={np.broadcast_to(p, shape)[~peaked][0].item()!r}; the line starts at the critical pressure."
+            f"The first is p={np.broadcast_to(p, shape)[~peaked][0].item()!r}; "
+            "the line starts at the critical pressure."
         )
     out_of_range = 1e3 * rho_c
     peak = np.where(peaked, np.where(p == critical.p, rho_c, best[..., 0]), out_of_range)

@@ -181,7 +181,7 @@ class Writer:
         curve = table.model.curve
         groups = {
             "saturation": saturation_variables(self._plan.grid),
-            "curve": _bare(curve._asdict() | {"span": np.array([curve.span])}),
+            "curve": _bare(vars(curve) | {"span": np.array([curve.span])}),
             "interpolant": _bare(table.interpolant.arrays),
         }
         with self._open() as file:

@@ -25,7 +25,9 @@ def _commands(page):
     return [w[1:] for w in words if w[1] in READERS and not {"--csv", "outputs/co2-ethane.h5"} & set(w)]
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if _blocks(p, "python") or _commands(p)], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if _blocks(p, "python") or _commands(p)], ids=lambda p: p.name
+)
 def test_examples_run(page, store_path, tmp_path, monkeypatch):
     code, commands = _blocks(page, "python"), _commands(page)
     monkeypatch.chdir(tmp_path)

@@ -50,13 +50,14 @@ def inline(function: Function) -> Function:
 
 
 def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A function that emits its own machine code. Callers leave out its first argument, Numba's typing context."""
+    """A function that emits its own code. Callers leave out its first argument, Numba's typing context."""
     return extending.intrinsic(prefer_literal=True)(function)
 
 
 def entry(function: Function) -> Function:
     """Compile a function for calls from Python, cached on disk and with the GIL released."""
-    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+    options: dict[str, Any] = OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
+    dispatcher: Any = numba.njit(**options)(function)
     dispatcher._cache = _cache_for(function)
     return cast(Function, dispatcher)
 
@@ -77,7 +78,7 @@ class Unit:
             if self._compiled is None:
                 if _slots[self.slot]:
                     raise RuntimeError(f"two kernels claim slot {self.slot}")
-                compiled = CFunc(self._function, (UNIT_ARGUMENTS, types.int64), {}, dict(OPTIONS))
+                compiled: Any = CFunc(self._function, (UNIT_ARGUMENTS, types.int64), {}, dict(OPTIONS))
                 compiled._cache = _cache_for(self._function)
                 compiled.compile()
                 _slots[self.slot] = compiled.address
@@ -122,7 +123,7 @@ def _source_digest(module: str) -> str:
         if name not in seen:
             seen.add(name)
             for package, names in re.findall(
-                r"^from ((?:lookup|tablegen)\.[\w.]+) import (.*)", _source(name), re.M
+                r"^from ((?:lookup|tablegen)\.[\w.]+) import (\([^)]*|.*)", _source(name), re.M
             ):
                 waiting += [package, *(f"{package}.{n}" for n in re.findall(r"\w+", names))]
     return hashlib.sha256("".join(map(_source, sorted(seen))).encode()).hexdigest()

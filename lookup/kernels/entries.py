@@ -114,7 +114,7 @@ def solve_first(image: Pointer, kind: int, a: float, b: float, x: float, block: 
 
 @inline
 def first_state(block: Pointer) -> tuple[Any, ...]:
-    """T, rho, p, u, h, s, a, g, cv, cp, w, dp_drho, dp_dT, quality, phase and status of a block's first state."""
+    """A block's first state, in the order of `lookup.properties.THERMODYNAMIC`."""
     return (
         block[field.T * STRIDE],
         block[field.RHO * STRIDE],

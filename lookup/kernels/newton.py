@@ -82,7 +82,7 @@ def _clip(box: Box, T: float, rho: float) -> tuple[float, float]:
 
 @inline
 def _steps(first: int, second: int, box: Box, Tc: float, count: int, block: Pointer) -> None:
-    """One Newton step for every state, into the rows _NEXT_T and _NEXT_RHO; _DONE is 1 where it is negligible."""
+    """A Newton step for every state, into _NEXT_T and _NEXT_RHO; _DONE is 1 where it is negligible."""
     for i in range(count):
         T, rho = block[field.T * STRIDE + i], block[field.RHO * STRIDE + i]
         jet = load_jet(block, field.P * STRIDE + i, STRIDE)

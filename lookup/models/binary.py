@@ -60,7 +60,7 @@ class Mixing(Section):
 
 
 class Binary(Definition):
-    """x is the mole fraction of `second`. Each component is a six-term model's name, or a table of its own."""
+    """x is the mole fraction of `second`. A component is a six-term model's name, or a table of its own."""
 
     first: SixTerm
     second: SixTerm
@@ -79,7 +79,8 @@ class Binary(Definition):
                     or read_toml(catalogue.locate(component))["family"] != "six-term"
                 ):
                     raise ModelError(
-                        f"{key} = {component!r} is not a built-in six-term model; write your own as a [{key}] table"
+                        f"{key} = {component!r} is not a built-in six-term model; "
+                        f"write your own as a [{key}] table"
                     )
                 expanded[key] = catalogue.load(component).model_dump(exclude_none=True)
             elif isinstance(component, dict):

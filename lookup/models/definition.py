@@ -151,7 +151,7 @@ class Background(Section):
         return np.concatenate([padded([-1.0, *self.A]), padded([0.0, 0.0, *self.mu])])
 
 
-def padded(coefficients: list[float] | Vector, length: int = BACKGROUND_TERMS) -> Vector:
+def padded(coefficients: list[float] | NDArray[Any], length: int = BACKGROUND_TERMS) -> Vector:
     return np.pad(np.asarray(coefficients, float), (0, length - len(coefficients)))
 
 

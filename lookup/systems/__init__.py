@@ -8,6 +8,8 @@ from lookup.systems.pure import PureSystem
 def system_for(definition: Definition) -> System:
     if isinstance(definition, PureFluid):
         return PureSystem(definition)
+    from lookup.models.binary import Binary
     from lookup.systems.binary import BinarySystem
 
+    assert isinstance(definition, Binary)
     return BinarySystem(definition)

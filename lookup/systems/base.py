@@ -25,7 +25,7 @@ class System(ABC):
 
     def check_curve(self, curve: Curve) -> None:
         """Raise ValueError unless the kernels can trust every index of a curve that was read from a file."""
-        span, index, segments = curve
+        span, index, segments = curve.span, curve.index, curve.segments
         needed = self.curve_span()
         if needed <= 0.0 and span == 0.0:
             return

@@ -59,7 +59,7 @@ class BinarySystem(System):
         return max(1.0 / self.definition.range.T[0] - 1.0, _LEAST_SPAN)
 
     def _fit_curve(self, image: Image) -> Curve:
-        """A state's tau is reckoned from Tc(zeta), so the curve must reach as much further as that can exceed Tc(x)."""
+        """tau is reckoned from Tc(zeta), so the curve reaches further by as much as that can exceed Tc(x)."""
         x = np.linspace(0.0, 1.0, 41)
         Tc, rho_c, _ = self.definition.critical_point(x)
         zeta = image.apply(self.surface, field.SOLVED, Tc, rho_c * [[0.42], [1.65]], x, kind=METASTABLE)[
@@ -72,8 +72,8 @@ class BinarySystem(System):
         limits, x = self.definition.range, np.linspace(0.0, 1.0, 11)
         Tc, rho_c, _ = self.definition.critical_point(x)
         return (
-            np.linspace(*limits.T, 31)[:, None, None] * Tc,
-            np.linspace(*limits.rho, 31)[:, None] * rho_c,
+            np.linspace(limits.T[0], limits.T[1], 31)[:, None, None] * Tc,
+            np.linspace(limits.rho[0], limits.rho[1], 31)[:, None] * rho_c,
             x,
         )
 

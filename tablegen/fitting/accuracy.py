@@ -26,7 +26,9 @@ def hard_states(fluid: Fluid, count: int, seed: int) -> dict[str, Array]:
 
     def spread(ends: tuple[float, float], size: int) -> Array:
         values = np.where(
-            rng.random(size) < 0.7, rng.uniform(*ends, size), np.exp(rng.uniform(*np.log(ends), size))
+            rng.random(size) < 0.7,
+            rng.uniform(*ends, size),
+            ends[0] * (ends[1] / ends[0]) ** rng.random(size),
         )
         return np.where(rng.random(size) < 0.02, rng.choice(ends, size), values)
 

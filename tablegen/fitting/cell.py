@@ -175,7 +175,7 @@ class CellFitter:
         return centre, np.ascontiguousarray(stack), half
 
     def _blame_cut(self, box: Box, allowed: Array) -> Shares:
-        """A cut cell's high powers are loosely determined, so judge by a like cell that only touches the dome."""
+        """A cut cell's high powers are loosely determined, so judge by a like cell beside the dome."""
         side, inner, outer = self._faces(box)
         T, x = _along(box[0], _SURVEY[::4]), self._compositions(box, _SURVEY)[:, None]
         edges, width = side * leave_dome(self._model, T, inner, x, side), abs(outer - inner)

@@ -58,7 +58,7 @@ def _equation(part: int, rho: float, in_T: Pointer, in_rho: Pointer, weight: flo
 
 @entry
 def fit_patch(count: int, nodes: int, frame: int, out: int) -> None:
-    """Weighted least squares. A node is (T, rho, jet, allowed errors); the frame is (T0, rho0, g0, half-widths).
+    """Weighted least squares over the nodes. The frame is (T0, rho0, g0, the two half-widths).
 
     The plane that touches F at the middle node is taken out first, so that the rounding of a large F cannot
     drown the curvature of a small cell.

@@ -19,8 +19,8 @@ Part = tuple[tuple[int, ...], tuple[int, ...]]  # depth along each axis, and pos
 MAX_CELLS = 20_000  # in one root
 _MAX_LEAVES_LOG2 = 22
 _GAIN = 64.0  # what halving a cell does to the error in a second derivative, at best
-# The least part of a cell that is fitted, along each axis. A density may go a little past the range, and must,
-# to leave the dome room; a temperature may not, since the saturation curve ends there.
+# The least part of a cell that is fitted, along each axis. A density may go a little past the range, to leave
+# the dome room; a temperature may not, since the saturation curve ends there.
 _SLIVERS = (1e-9, 0.25, 1e-9)
 
 

@@ -51,7 +51,9 @@ def test_states_go_forward_and_back(table, name, exact):
         good = used & answered & settled
         assert good.sum() > 0.8 * used.sum(), pair
         assert (back.phase == forward.phase)[good & (np.abs(forward.T / Tc - 1.0) > 1e-9)].all(), pair
-        assert (np.abs(back.T / forward.T - 1.0) < np.maximum(1e-9, _resolution(forward, pair, "T")))[good].all(), pair
+        assert (np.abs(back.T / forward.T - 1.0) < np.maximum(1e-9, _resolution(forward, pair, "T")))[
+            good
+        ].all(), pair
         assert (np.abs(back.rho / forward.rho - 1.0) < np.maximum(1e-8, resolution))[good].all(), pair
 
 

@@ -15,7 +15,7 @@ _OFF_THE_LINE = 1e-40  # stands in for tau = 0 on the critical line, where only 
 
 @kernel
 def _expansion(k: Pointer, order: int, coupling: Triple, t: float, M: float, scales: Six) -> Partials:
-    """A derivative of (B4) with respect to zeta, at constant t, M and Y. The expansion is linear in its weights."""
+    """A derivative of (B4) in zeta, at constant t, M and Y. The expansion is linear in its weights."""
     g, ratio = 1.0 / coupling[0], coupling[1] / coupling[0]
     inverse = (g, -g * ratio, g * (2.0 * ratio * ratio - g * coupling[2]))[order]
     n = order * _CONSTANTS

@@ -70,7 +70,7 @@ def _point(image: Pointer, s: float, x: float, quality: float) -> tuple[float, f
 
 @kernel
 def _above(image: Pointer, which: int, target: float, x: float, quality: float, high: float) -> float:
-    """An s at which T (which = 0) or p (1) exceeds the target, by golden-section search; NaN if there is none."""
+    """An s at which T (which = 0) or p (1) exceeds the target, by golden section; NaN if none."""
     low, middle = _CLOSEST, 0.25 * high
     best = _point(image, middle, x, quality)[which]
     for _ in range(_PEAK_STEPS):
@@ -117,7 +117,7 @@ def _order_parameter(
 
 @unit(layout.BINARY_SATURATION_SLOT)
 def envelope(image: Pointer, kind: int, a: float, b: float, x: float, record: Pointer) -> int:
-    """A flash of the pairs from T_QUALITY on. Only T is held to the range: a phase's density may lie outside it."""
+    """A flash of the pairs from T_QUALITY on. Only T is held to the range, not a phase's density."""
     pair, choice = kind & PAIR_MASK, kind // PHASE_UNIT
     which = int(pair == codes.P_QUALITY or pair == codes.P_SATURATED)
     if not image[layout.CURVE_SPAN] > 0.0:

@@ -83,7 +83,7 @@ def _two_phase(image: Pointer, T: float, rho: float, x: float, record: Pointer) 
 
 @inline
 def _hidden_field(image: Pointer, cell: int, T: float, rho: float, x: float, jet: Jet) -> float:
-    """zeta, from the derivative of the cell's F in x at constant T and molar density. `jet` is the cell's own."""
+    """zeta, from the cell's dF/dx at constant T and molar density. `jet` is the cell's own."""
     parameters, centre, patch = (
         section(image, layout.PARAMETERS),
         advance(section(image, layout.CENTRES), 4 * cell),
@@ -137,7 +137,7 @@ def surface(image: Pointer, kind: int, T: float, rho: float, x: float, record: P
 
 @unit(layout.BINARY_BLOCK_SLOT)
 def lookup_block(image: Pointer, kind: int, size: float, _: float, __: float, block: Pointer) -> int:
-    """Look up the states of a block that are clear of the dome. Returns how many are DEFERRED, or -1 for all."""
+    """Look up the states that are clear of the dome. Returns how many are DEFERRED, or -1 for all."""
     if kind & WANTS_COMPOSITION:
         return -1
     count, index, zone, cells = int(size), cell_index(image), exact_zone(image), section(image, layout.CELLS)
