@@ -70,4 +70,6 @@ def dome(subject: Subject, names: list[str]) -> dict[str, Array]:
         return found.vapor if kind == "dew" else found.liquid
 
     dew, bubble = side("dew", T), side("bubble", T[::-1])
-    return {name: shown(name, np.concatenate([dew[name], bubble[name]])) for name in names}
+    # A mixture's dew line passes Tc just short of the critical point; the gap is bridged by a chord.
+    answered = np.isfinite(np.concatenate([dew.T, bubble.T]))
+    return {name: shown(name, np.concatenate([dew[name], bubble[name]])[answered]) for name in names}

@@ -131,9 +131,9 @@ def test_su2_mesh_is_sound_and_has_the_printed_error(export, table):
 
 @pytest.mark.parametrize("name", ["co2", "co2-wide"])
 def test_openfoam_reproduces_the_table_and_has_the_printed_error(export, table, name):
-    out = export("openfoam", "p=9:11MPa", "T=305:330", name=name).out
+    out = export("openfoam", "p=9:11MPa", "T=305:330", name=name, grid="4x7").out  # foamlib parses slowly
     file = FoamFile("out").as_dict()
-    mixture, axes = file["mixture"], (np.linspace(9e6, 11e6, 13), np.linspace(305, 330, 17))
+    mixture, axes = file["mixture"], (np.linspace(9e6, 11e6, 4), np.linspace(305, 330, 7))
     assert file["thermoType"]["equationOfState"] == "rhoTabulated"
     assert mixture["specie"]["molWeight"] == pytest.approx(44.01, abs=1e-3)
     assert (mixture["thermodynamics"]["Hf"], mixture["thermodynamics"]["Sf"]) == (0, 0)
@@ -150,7 +150,7 @@ def test_openfoam_reproduces_the_table_and_has_the_printed_error(export, table, 
     for key, prop in names.items():
         assert [list(entries[key][end]) for end in ("low", "high")] == [[9e6, 305], [11e6, 330]]
         *shape, values = entries[key]["values"]
-        assert shape == [13, 17]
+        assert shape == [4, 7]
         np.testing.assert_allclose(values, table(name).state(p=axes[0][:, None], T=axes[1])[prop], rtol=1e-12)
     p, T = random_points(*axes)
     seen = interpn(axes, np.array(entries["Cp"]["values"][2]), (p, T))
