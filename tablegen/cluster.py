@@ -62,7 +62,9 @@ def _cluster_faults() -> Iterator[None]:
     except KilledWorker:
         raise BuildError("workers keep dying on one tile: see their logs, or give them more memory") from None
     except (CancelledError, OSError, distributed.client.ClosedClientError):
-        raise BuildError("the connection to the Dask scheduler was lost") from None
+        raise BuildError(
+            "lost the Dask scheduler: the same command resumes from the finished tiles"
+        ) from None
 
 
 def run_on_cluster(client: Client, plan: Plan, mark: str, tiles: Sequence[Tile], receive: Receiver) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationError
+from pydantic import BeforeValidator, Field, ValidationError
 
 from lookup.models import catalogue
 from lookup.models.definition import Interval
@@ -18,7 +18,8 @@ MAX_AXIS = 1_000_000
 MAX_TILE = 1 << 20
 
 Count = Annotated[int, Field(ge=2, le=MAX_AXIS)]
-Spacing = Literal["uniform", "refined", "log"]
+_ANY_CASE = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
+Spacing = Annotated[Literal["uniform", "refined", "log"], _ANY_CASE]
 Word = Annotated[str, Field(pattern=r"^\w[\w.,:@/+-]*$")]  # goes into a job script as it is
 
 
@@ -58,7 +59,7 @@ class Zone(Section):
 class Cluster(Section):
     """Batch jobs that run the workers: `jobs` of them, each with `cores` processes sharing `memory`."""
 
-    kind: Literal["slurm", "pbs"]
+    kind: Annotated[Literal["slurm", "pbs"], _ANY_CASE]
     jobs: int = Field(default=1, ge=1, le=10_000)
     cores: int = Field(ge=1, le=1024)
     memory: str = Field(pattern=r"^\d+(\.\d+)? ?[MGT]i?B$")

@@ -1,5 +1,6 @@
 """`tablegen build`."""
 
+import logging
 import os
 import re
 import signal
@@ -67,6 +68,7 @@ def build(
     if job_script:
         return _print_job_script(recipe)
     started, nodes = time.monotonic(), None if grid is None else _nodes(grid)
+    logging.getLogger("distributed.client").disabled = True  # it logs a traceback if the scheduler dies
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # what a batch system sends first
     try:
         from tablegen import builder

@@ -25,11 +25,11 @@ from tablegen.workspace import Workspace
 
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(tablegen.__file__).parents[1])}
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-GRID_TILES = 49
+GRID_TILES = 36
 RECIPE = """
 model = "co2"
 range = { T = [303.0, 306.0], rho = [340.0, 600.0] }
-grid = { T = 800, rho = 800, properties = ["p", "cp"] }
+grid = { T = 768, rho = 768, properties = ["p", "cp"] }
 tolerance = { first_order = 1e-6, second_order = 1e-4 }
 exact_zone = { T = 4e-3, rho = 0.25 }
 """
@@ -160,18 +160,20 @@ def test_a_write_failure_leaves_the_old_table(client, recipe, undisturbed, outpu
     assert output.read_bytes() == OLD
 
 
-@pytest.mark.parametrize("place", ["threads", "scheduler", "workers"])
-def test_ctrl_c_leaves_one_message_and_the_old_table(client, recipe, output, place):
+@pytest.mark.parametrize(
+    ("place", "stop"), [("threads", signal.SIGTERM), ("scheduler", signal.SIGINT), ("workers", signal.SIGINT)]
+)
+def test_an_interruption_leaves_one_message_and_the_old_table(client, recipe, output, place, stop):
     output.write_bytes(OLD)
     options = {
         "threads": [],
         "scheduler": ["--scheduler", client.scheduler_file],
-        "workers": ["--workers", 2],
+        "workers": ["--workers", 1],
     }
     with command_in_mid_build(recipe, output, *options[place]) as process:
         family = [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]
         hosts = {c.laddr.ip for each in family for c in each.net_connections() if c.status == "LISTEN"}
-        os.killpg(process.pid, signal.SIGINT)  # as a terminal does: to the workers too
+        os.killpg(process.pid, stop)  # as a terminal does: to the workers too
         message = process.communicate(timeout=120)[1]
     assert hosts == ({"127.0.0.1"} if place == "workers" else set())
     assert process.returncode == 130
@@ -236,7 +238,7 @@ def slurm(tmp_path, monkeypatch, small_recipe):
         monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
         monkeypatch.setenv("PYTHONPATH", ENVIRONMENT["PYTHONPATH"])
         loopback = next(n for n, found in psutil.net_if_addrs().items() if found[0].address == "127.0.0.1")
-        return small_recipe | {"cluster": JOBS | {"kind": "slurm", "cores": 1, "interface": loopback}}
+        return small_recipe | {"cluster": JOBS | {"kind": "SLURM", "cores": 1, "interface": loopback}}
 
     return install
 

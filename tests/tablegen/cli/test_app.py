@@ -7,34 +7,21 @@ import sys
 import pytest
 
 import lookup
-from tablegen.cli import main
 
 
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def command(*arguments):
-        with pytest.raises(SystemExit) as stopped:
-            main([str(argument) for argument in arguments])
-        return stopped.value.code, *capsys.readouterr()
-
-    return command
-
-
-def test_build_then_info_then_verify(run, tmp_path):
+def test_build_then_info_then_verify(cli, tmp_path):
     (tmp_path / "warm.toml").write_text('model = "co2"\n[range]\nT = [330, 340]\nrho = [240, 340]')
-    code, out, err = run("build", "warm.toml", "--grid", "5x4")
+    code, out, err = cli("build", "warm.toml", "--grid", "5x4")
     assert code == 0 and "Wrote outputs/warm.h5" in out and "Solving the grid" in err
-    code, out, _ = run("info", "outputs/warm.h5")
+    code, out, _ = cli("info", "outputs/warm.h5")
     assert code == 0 and "5 T x 4 rho" in out and "T 330 to 340 K" in out
-    assert json.loads(run("info", "outputs/warm.h5", "--json")[1]) == lookup.open("outputs/warm.h5").info
-    code, out, _ = run("verify", "outputs/warm.h5", "--samples", 3000)
+    assert json.loads(cli("info", "outputs/warm.h5", "--json")[1]) == lookup.open("outputs/warm.h5").info
+    code, out, _ = cli("verify", "outputs/warm.h5", "--samples", 3000)
     assert code == 0 and [line.split()[0] for line in out.splitlines()] == ["ok"] * 5
 
 
-def test_verify_exits_non_zero_on_a_fault(run, tampered):
-    code, out, _ = run(
+def test_verify_exits_non_zero_on_a_fault(cli, tampered):
+    code, out, _ = cli(
         "verify", tampered("interpolant/cells", lambda cells: cells.fill(1.0)), "--samples", 300
     )
     assert code == 1 and "FAILED  accuracy" in out
@@ -59,17 +46,17 @@ def test_verify_exits_non_zero_on_a_fault(run, tampered):
         ("verify plain --samples 0", "samples must be"),
     ],
 )
-def test_a_mistake_gets_one_line(run, tmp_path, arguments, cause):
+def test_a_mistake_gets_one_line(cli, tmp_path, arguments, cause):
     (tmp_path / "plain").write_text("text")
-    code, out, err = run(*arguments.split())
+    code, out, err = cli(*arguments.split())
     assert (code, out) == (1, "")
     assert err.startswith("error: ") and err.count("\n") == 1 and cause in err
 
 
-def test_a_missing_extra_is_named(run, tmp_path, monkeypatch):
+def test_a_missing_extra_is_named(cli, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "dask_jobqueue", None)
     (tmp_path / "r.toml").write_text('model = "co2"\n[cluster]\nkind = "pbs"\ncores = 1\nmemory = "1GB"')
-    code, _, err = run("build", "r.toml")
+    code, _, err = cli("build", "r.toml")
     assert code == 1 and "crossover-tables[cluster]" in err
 
 
