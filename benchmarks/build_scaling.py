@@ -1,4 +1,4 @@
-"""How builds scale with workers and nodes: python benchmarks/build_scaling.py [--nodes 1e8] [--folder DIR]
+"""How builds scale with workers and nodes: python -m benchmarks.build_scaling [--nodes 1e8] [--folder DIR]
 
 Run it on an idle machine. At 1e8 nodes it takes about a quarter of an hour, and needs 28 GB of disk.
 """

@@ -4,6 +4,7 @@ import collections
 import contextlib
 import json
 import logging
+import math
 import os
 import pickle
 import queue
@@ -45,16 +46,6 @@ _UNWATCHED = {
 }
 
 
-def _some(finished: "queue.SimpleQueue[Future]") -> list[Future]:
-    """The futures that are waiting in the queue, or the first to come within the polling time."""
-    futures = []
-    with contextlib.suppress(queue.Empty):
-        futures.append(finished.get(timeout=_POLL_SECONDS))
-        while len(futures) < _FETCHED_TOGETHER:
-            futures.append(finished.get_nowait())
-    return futures
-
-
 @contextlib.contextmanager
 def _cluster_faults() -> Iterator[None]:
     try:
@@ -67,33 +58,67 @@ def _cluster_faults() -> Iterator[None]:
         ) from None
 
 
-def run_on_cluster(client: Client, plan: Plan, mark: str, tiles: Sequence[Tile], receive: Receiver) -> None:
-    """A `Runner`, given its client. Every task carries the plan, so any worker can redo it."""
-    pickled, waiting, run = pickle.dumps(plan), collections.deque(tiles), secrets.token_hex(4)
-    flying: dict[Future, Tile] = {}
-    finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
-    threads, counted = -1, -_POLL_SECONDS
-    try:
-        while waiting or flying:
-            with _cluster_faults():
-                if time.monotonic() > counted + _POLL_SECONDS:
-                    before, threads, counted = threads, sum(client.nthreads().values()), time.monotonic()
-                    if before and not threads:
-                        log.warning("waiting for workers to join %s", client.scheduler.address)
-                while waiting and len(flying) < _BACKLOG * max(threads, 1):
-                    tile = waiting.popleft()
-                    key = (f"{tile.kind}-{run}", tile.numbers.start)
-                    future = client.submit(compute_remotely, pickled, mark, tile, key=key)
-                    flying[future] = tile
-                    future.add_done_callback(finished.put)
-                done = _some(finished)
-                payloads = client.gather(done)
-            for future, payload in zip(done, payloads, strict=True):
-                receive(flying.pop(future), payload)
-                future.release()
-    finally:
-        for future in flying:
+class _Flight:
+    """The tiles that a cluster is working on.
+
+    Dask's logs keep the last thousand tasks whole, so only the first tiles carry the plan. A worker that
+    has not seen it sends its tile back, to be sent again with the plan.
+    """
+
+    def __init__(self, client: Client, plan: Plan, mark: str) -> None:
+        self._client, self._pickled, self._mark = client, pickle.dumps(plan), mark
+        self._finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
+        self._run, self._sent = secrets.token_hex(4), 0
+        self._threads, self._counted = -1, -math.inf
+        self.tiles: dict[Future, Tile] = {}
+
+    def has_room(self) -> bool:
+        if time.monotonic() > self._counted + _POLL_SECONDS:
+            before, self._threads = self._threads, sum(self._client.nthreads().values())
+            self._counted = time.monotonic()
+            if before and not self._threads:
+                log.warning("waiting for workers to join %s", self._client.scheduler.address)
+        return len(self.tiles) < _BACKLOG * max(self._threads, 1)
+
+    def send(self, tile: Tile, with_plan: bool = False) -> None:
+        pickled = self._pickled if with_plan or self._sent < max(self._threads, 1) else None
+        key = (f"{tile.kind}-{self._run}", self._sent)
+        future = self._client.submit(compute_remotely, pickled, self._mark, tile, key=key)
+        self.tiles[future], self._sent = tile, self._sent + 1
+        future.add_done_callback(self._finished.put)
+
+    def arrivals(self) -> list[tuple[Tile, bytes]]:
+        """A few finished tiles; none if none comes within the polling time."""
+        futures, arrived = [], []
+        with contextlib.suppress(queue.Empty):
+            futures.append(self._finished.get(timeout=_POLL_SECONDS))
+            while len(futures) < _FETCHED_TOGETHER:
+                futures.append(self._finished.get_nowait())
+        for future, payload in zip(futures, self._client.gather(futures), strict=True):
+            tile = self.tiles.pop(future)
             future.release()
+            if payload is None:
+                self.send(tile, with_plan=True)
+            else:
+                arrived.append((tile, payload))
+        return arrived
+
+    def close(self) -> None:
+        for future in self.tiles:
+            future.release()
+
+
+def run_on_cluster(client: Client, plan: Plan, mark: str, tiles: Sequence[Tile], receive: Receiver) -> None:
+    """A `Runner`, given its client."""
+    waiting = collections.deque(tiles)
+    with contextlib.closing(_Flight(client, plan, mark)) as flight:
+        while waiting or flight.tiles:
+            with _cluster_faults():
+                while flight.has_room() and waiting:
+                    flight.send(waiting.popleft())
+                arrived = flight.arrivals()
+            for tile, payload in arrived:
+                receive(tile, payload)
 
 
 @contextlib.contextmanager

@@ -1,7 +1,7 @@
 """The units of work of a build, and the bytes that each sends back.
 
 A tile is a batch of the interpolant's roots or a run of the dense grid's chunks. A worker gets all that
-it needs in the task and touches no file. What it returns is ready for the disk: compressed, and sealed with
+it needs from Dask and touches no file. What it returns is ready for the disk: compressed, and sealed with
 a checksum that covers the plan and the tile's name, so that no tile can pass for another.
 """
 
@@ -12,6 +12,7 @@ import json
 import math
 import pickle
 import struct
+import threading
 import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -29,6 +30,10 @@ from tablegen.variables import stored_type
 _ROOTS_PER_TILE = 16
 _SEAL_SIZE = hashlib.sha256().digest_size
 _CHUNK_HEAD = struct.Struct("<32sI")  # the SHA-256 of the values, and the length of the compressed stream
+_KEPT_PLANS = 4
+
+_plans: dict[str, Plan] = {}  # on a worker: the latest plans, by fingerprint
+_receiving = threading.Lock()
 
 
 class Tile(NamedTuple):
@@ -147,17 +152,25 @@ def compute(plan: Plan, mark: str, tile: Tile) -> bytes:
     return b"".join([_seal(mark, tile, parts), *parts])
 
 
-@functools.lru_cache(maxsize=2)
-def _received(pickled: bytes, mark: str) -> Plan:
-    plan = pickle.loads(pickled)
-    if fingerprint(plan) != mark:
-        raise BuildError("a worker has another version of crossover-tables: install the same one everywhere")
-    return plan
+def compute_remotely(pickled: bytes | None, mark: str, tile: Tile) -> bytes | None:
+    """`compute` on a worker; None if it needs the pickled plan and was not given it.
 
-
-def compute_remotely(pickled: bytes, mark: str, tile: Tile) -> bytes:
-    """`compute` on a worker. The plan is unpickled here, and once, because that may compile kernels."""
-    return compute(_received(pickled, mark), mark, tile)
+    The plan is unpickled here, and not by Dask on the worker's event loop, because that may compile kernels.
+    """
+    with _receiving:
+        if mark not in _plans:
+            if pickled is None:
+                return None
+            plan = pickle.loads(pickled)
+            if fingerprint(plan) != mark:
+                raise BuildError(
+                    "a worker has another version of crossover-tables: install the same everywhere"
+                )
+            _plans[mark] = plan
+            if len(_plans) > _KEPT_PLANS:
+                del _plans[next(iter(_plans))]
+        plan = _plans[mark]
+    return compute(plan, mark, tile)
 
 
 def load_kernels(plan: Plan) -> None:

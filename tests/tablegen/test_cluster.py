@@ -182,6 +182,19 @@ def test_an_interruption_leaves_one_message_and_the_old_table(client, recipe, ou
     assert {path.suffix for path in output.parent.glob("*.partial/*")} == {".tile"}
 
 
+def test_a_worker_asks_for_a_plan_that_it_has_not_seen(
+    client, small_recipe, small_store, output, monkeypatch
+):
+    save = Workspace.save
+
+    def save_then_forget(*arguments):
+        save(*arguments)
+        client.run(lambda: sys.modules["tablegen.tiles"]._plans.clear())
+
+    monkeypatch.setattr(Workspace, "save", save_then_forget)
+    assert_same(tablegen.build(small_recipe, output, client=client), small_store)
+
+
 def test_a_worker_with_other_code_is_refused(small_recipe):
     plan = make_plan(Recipe(**small_recipe))
     with pytest.raises(BuildError, match="another version"):
