@@ -12,7 +12,7 @@ from lookup.kernels import block, derived, flash
 from lookup.kernels.record import BASIC
 from lookup.models import catalogue
 from lookup.models.definition import Definition
-from lookup.properties import describe
+from lookup.properties import Property, describe
 from lookup.systems import system_for
 from lookup.systems.base import System
 
@@ -27,6 +27,7 @@ class Model(Fluid):
     definition: Definition
     curve: Curve
     system: System
+    _properties: dict[str, Property]
 
     def __init__(self, definition: Definition, curve: Curve | None = None) -> None:
         system = system_for(definition)
@@ -35,7 +36,13 @@ class Model(Fluid):
         except ModelError as error:
             raise ModelError(f"{definition.name} is refused over the range asked for: {error}") from None
         self.__dict__.update(
-            definition=definition, curve=curve, system=system, image=image, _mixed=system.mixed, _loaded=set()
+            definition=definition,
+            curve=curve,
+            system=system,
+            image=image,
+            _mixed=system.mixed,
+            _loaded=set(),
+            _properties={},
         )
 
     @property
@@ -51,14 +58,19 @@ class Model(Fluid):
         """Why the model does not have a property; None if it does."""
         return self.system.lacks(name)
 
-    def load_properties(self, names: Iterable[str]) -> None:
-        """Load the units that these properties need. Raises ValueError for one that the model lacks."""
-        for name in names:
-            if (reason := self.lacks(name)) is not None:
-                raise ValueError(f"{self.name} has no {name}: {reason}")
-            if describe(name).code >= BASIC:
-                for unit in (derived.derived, *self.system.property_units(name)):
-                    unit.load()
+    def load_properties(self, names: Iterable[str]) -> dict[str, Property]:
+        """Describe these properties, and load the units that they need. Raises ValueError if it lacks one."""
+        return {name: self._properties.get(name) or self._load_property(name) for name in names}
+
+    def _load_property(self, name: str) -> Property:
+        described = describe(name)
+        if (reason := self.lacks(name)) is not None:
+            raise ValueError(f"{self.name} has no {name}: {reason}")
+        if described.code >= BASIC:
+            for unit in (derived.derived, *self.system.property_units(name)):
+                unit.load()
+        self._properties[name] = described
+        return described
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.definition, self.curve)

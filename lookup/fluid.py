@@ -1,23 +1,21 @@
 """The calls that tables and exact models share."""
 
-import operator
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lookup import query
+from lookup.arrays import as_doubles
 from lookup.errors import StateError
 from lookup.image import Image
 from lookup.kernels import codes
-from lookup.kernels.block import WANTS_COMPOSITION
-from lookup.kernels.codes import Phase, Status
+from lookup.kernels.codes import Phase
 from lookup.kernels.entries import solve_one
-from lookup.kernels.flash import PAIR_MASK, PHASE_UNIT
-from lookup.properties import MIXTURE, PAIRS, PROPERTIES, THERMODYNAMIC, Property, describe
-from lookup.query import Query, as_doubles
-from lookup.state import CriticalPoint, Saturation, State
+from lookup.kernels.flash import PHASE_UNIT
+from lookup.properties import PAIRS, PROPERTIES
+from lookup.query import ON_ERROR, Query, composition, property_names
+from lookup.state import CriticalPoint, Saturation, State, partial_state, scalar_state
 
 if TYPE_CHECKING:
     from lookup.exact import Model
@@ -28,18 +26,8 @@ _SIGNATURES = {
     tuple(name not in pair for name in _INPUTS): (code, *map(_INPUTS.index, pair))
     for pair, code in PAIRS.items()
 }
-_PAIR_NAMES = {code: pair for pair, code in PAIRS.items()} | {
-    codes.T_SATURATED: ("T",),
-    codes.P_SATURATED: ("p",),
-}
-_PHASES, _STATUSES = tuple(Phase), tuple(Status)
 _ENVELOPE = {None: codes.LIQUID, "bubble": codes.LIQUID, "dew": codes.VAPOR, "retrograde": codes.RETROGRADE}
-_REASONS = {
-    Status.OUT_OF_RANGE: "has no solution in range",
-    Status.BAD_INPUT: "is not a physical input (NaN, inf, not positive, or a fraction outside 0 to 1)",
-    Status.NOT_CONVERGED: "did not converge",
-    Status.AMBIGUOUS: "lies on the saturation line, so it is ambiguous: pass phase='liquid' or 'vapor'",
-}
+_SCALARS = (float, int, np.float32, np.integer)
 
 
 def _chosen_phase(phase: Phase | str, pair: int) -> int:
@@ -155,139 +143,31 @@ class Fluid:
             fluid._load_kernels(kind)
         if phase is not None:
             kind += PHASE_UNIT * _chosen_phase(phase, kind)
-        plain = props is None and out is None and threads == 1 and (on_error == "raise" or on_error == "nan")
         if (
-            plain
-            and isinstance(a, float)
-            and isinstance(b, float)
-            and (isinstance(x, float) if self._mixed else x is None)
+            isinstance(a, _SCALARS)
+            and isinstance(b, _SCALARS)
+            and (isinstance(x, _SCALARS) if self._mixed else x is None)
+            and (out is None and threads == 1 and on_error in ON_ERROR)
         ):
-            r = object.__new__(State)  # filled in place: a dictionary would double the cost of this call
-            (
-                r.T,
-                r.rho,
-                r.p,
-                r.u,
-                r.h,
-                r.s,
-                r.a,
-                r.g,
-                r.cv,
-                r.cp,
-                r.w,
-                r.dp_drho,
-                r.dp_dT,
-                r.quality,
-                label,
-                status,
-            ) = solve_one(fluid.image.address, kind, a, b, x or 0.0)
-            if status <= codes.EXACT or on_error == "nan":
-                r.phase, r.status, r._others, r._query = (
-                    _PHASES[label],
-                    _STATUSES[status],
-                    {},
-                    (fluid, kind, a, b, x),
-                )
-                return r
-        if any(hasattr(value, "dims") for value in (a, b, x)):
+            values = solve_one(fluid.image.address, kind, float(a), float(b), float(x or 0.0))
+            if values[-1] <= codes.EXACT or on_error == "nan":
+                if props is None:
+                    return scalar_state(values, (fluid, kind, a, b, x))
+                props = property_names(props)
+                if (state := partial_state(values, props)) is not None:
+                    return state
+        asked = Query(fluid, kind, a, b, x)
+        if hasattr(a, "dims") or hasattr(b, "dims") or hasattr(x, "dims"):
             from lookup.labelled import labelled_state
 
-            inputs = dict(zip(_PAIR_NAMES[kind & PAIR_MASK], (a, b), strict=True)) | (
-                {} if x is None else {"x": x}
-            )
             return labelled_state(
-                fluid, inputs, props=props, on_error=on_error, phase=phase, out=out, threads=threads
+                fluid, asked.inputs(), props=props, on_error=on_error, phase=phase, out=out, threads=threads
             )
-        return fluid._solve(Query(fluid, kind, a, b, x), props, on_error, out, threads)
-
-    def _requested(
-        self, props: Iterable[str] | str | None, out: Mapping[str, Any] | None
-    ) -> dict[str, Property]:
-        if out is not None and not isinstance(out, Mapping):
-            raise TypeError("out must map property names to arrays")
-        if props is None and out is None:
-            return THERMODYNAMIC
-        names = [*([props] if isinstance(props, str) else () if props is None else props), *(out or ())]
-        if not names:
-            raise ValueError("props is empty: name at least one property")
-        properties = {name: describe(name) for name in names}
-        self.model.load_properties(properties)
-        return properties
-
-    def _composition(self, x: Any) -> NDArray[np.float64]:
-        if (x is None) == self._mixed:
-            problem = (
-                "is a mixture: give its mole fraction x" if x is None else "is a pure fluid: it takes no x"
-            )
-            raise ValueError(f"{self.name} {problem}")
-        return as_doubles("x", 0.0 if x is None else x)
-
-    def _solve(
-        self,
-        asked: Query,
-        props: Iterable[str] | str | None,
-        on_error: str,
-        out: Mapping[str, NDArray[Any]] | None = None,
-        threads: int = 1,
-    ) -> State:
-        if on_error not in ("raise", "nan"):
-            raise ValueError(f"on_error must be 'raise' or 'nan', not {on_error!r}")
-        if operator.index(threads) < 1:
-            raise ValueError(f"threads must be at least 1, not {threads}")
-        pair = asked.kind & PAIR_MASK
-        if pair not in self._loaded:
-            self._load_kernels(pair)
-        properties = self._requested(props, out)
-        names = (*_PAIR_NAMES[pair], "side")[:2]
-        arrays = [as_doubles(names[0], asked.a), as_doubles(names[1], asked.b), self._composition(asked.x)]
-        lazy = properties is THERMODYNAMIC
-        a, b, x = (
-            array.copy()
-            if lazy or any(np.may_share_memory(array, o) for o in (out or {}).values())
-            else array
-            for array in arrays
-        )
-        inputs = dict(zip(_PAIR_NAMES[pair], (a, b), strict=False)) | ({"x": x} if self._mixed else {})
-        shape = query.common_shape(inputs)
-        composition = self._mixed and not properties.keys().isdisjoint([*MIXTURE, "valid"])
-        outcome = query.run(
-            self.image,
-            asked.kind + WANTS_COMPOSITION * composition,
-            (a, b, x),
-            shape,
-            properties,
-            out or {},
-            threads,
-        )
-        if outcome.failed and on_error == "raise":
-            raise StateError(self._failure(outcome, inputs))
-        return State(
-            outcome.values, Query(self, asked.kind, a, b, x if self._mixed else None) if lazy else None
-        )
+        return asked.solve(props, on_error, out, threads)
 
     def _recompute(self, asked: tuple[Any, ...], name: str) -> Any:
         """One more property of an earlier query."""
-        return self._solve(Query(*asked), name, "nan")[name]
-
-    def _failure(self, outcome: query.Outcome, inputs: Mapping[str, NDArray[np.float64]]) -> str:
-        index = tuple(int(i) for i in np.unravel_index(outcome.first_failed, outcome.shape))
-        point = ", ".join(
-            f"{name}={np.broadcast_to(v, outcome.shape)[index].item()!r}" for name, v in inputs.items()
-        )
-        place = f" at index {index[0] if len(index) == 1 else index}" if index else ""
-        units = ("Tc(x)", "rho_c(x), x 0 to 1") if self._mixed else ("K", "kg/m3")
-        reason = Status(outcome.reason)
-        return (
-            f"{outcome.failed} of {np.prod(outcome.shape, dtype=int)} states failed. "
-            f"The first{place} ({point}) {_REASONS[reason]} [{reason.name}]. "
-            f"{self.name} covers T {self.T_range[0]:g} to {self.T_range[1]:g} {units[0]}, "
-            f"rho {self.rho_range[0]:g} to {self.rho_range[1]:g} {units[1]}"
-            + (
-                "; saturation ends at the critical point."
-                if len(inputs.keys() - {"x", "quality"}) == 1
-                else "."
-            )
-        )
+        return Query(*asked).solve(name, "nan")[name]
 
     def saturation(
         self,
@@ -300,11 +180,12 @@ class Fluid:
         on_error: str = "raise",
         exact: bool = False,
     ) -> Saturation:
-        """The coexisting phases at a temperature or a pressure, up to the critical point itself.
+        """The coexisting phases at a temperature or a pressure. A pure fluid's meet at the critical point.
 
         For a mixture, `kind` says which phase has the composition `x`: the liquid ("bubble", the
         default) or the vapour ("dew"). The other is the first trace of the new phase, with its own `x`.
-        Where a branch is met twice, "retrograde" gives the point nearer the critical line.
+        Where a branch is met twice, "retrograde" gives the point nearer the critical line. A mixture's
+        critical point itself is no split, and is out of range.
         """
         if (T is None) == (p is None):
             raise ValueError("saturation() takes either T or p")
@@ -319,16 +200,16 @@ class Fluid:
         pair, value = (codes.P_SATURATED, p) if T is None else (codes.T_SATURATED, T)
         pair += PHASE_UNIT * _ENVELOPE[kind]
         if props is not None:
-            props = ["T", "p", *([props] if isinstance(props, str) else props)]
+            props = ("T", "p", *property_names(props))
         liquid, vapor = (
-            fluid._solve(Query(fluid, pair, value, float(side), x), props, on_error)
+            Query(fluid, pair, value, float(side), x).solve(props, on_error)
             for side in (codes.LIQUID, codes.VAPOR)
         )
         return Saturation(liquid.T, liquid.p, liquid, vapor)
 
     def critical_point(self, x: Any = None) -> CriticalPoint:
         """The critical point; for a mixture, at the mole fraction or fractions `x`."""
-        fraction = self._composition(x)
+        fraction = composition(self, x)
         if not ((fraction >= 0.0) & (fraction <= 1.0)).all():
             raise StateError("x must lie between 0 and 1")
         point = self.model.definition.critical_point(fraction)

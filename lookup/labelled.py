@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from lookup.arrays import as_doubles
 from lookup.kernels.codes import Phase, Status
 from lookup.properties import THERMODYNAMIC, describe
-from lookup.query import as_doubles
 from lookup.state import Saturation, State
 from lookup.units import SI, Unit, unit_of
 

@@ -1,11 +1,19 @@
 """What the lookups return."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
+from lookup.kernels.codes import Phase, Status
 from lookup.properties import PROPERTIES, THERMODYNAMIC, derivative_name
 
-if TYPE_CHECKING:
-    from lookup.query import Query
+_PHASES, _STATUSES = tuple(Phase), tuple(Status)
+_LABELS: dict[str, tuple[Any, ...]] = {"phase": _PHASES, "status": _STATUSES}
+_PLACES = {name: place for place, name in enumerate(THERMODYNAMIC)}
+_PHASE = _PLACES["phase"]
+
+
+def as_scalar(name: str, value: Any) -> Any:
+    """A 0-d result as a float, a bool, a Phase or a Status."""
+    return _LABELS[name][value.item()] if name in _LABELS else value.item()
 
 
 class State:
@@ -33,14 +41,16 @@ class State:
     quality: Any
     phase: Any
     status: Any
-    _query: "Query | tuple[Any, ...] | None"
+    _query: tuple[Any, ...] | None  # the fields of a `lookup.query.Query`
     _others: dict[str, Any]
 
-    def __init__(self, values: dict[str, Any], query: "Query | None" = None) -> None:
-        self._query = query
-        self._others = {name: value for name, value in values.items() if name not in THERMODYNAMIC}
-        for name in values.keys() & THERMODYNAMIC.keys():
-            setattr(self, name, values[name])
+    def __init__(self, values: dict[str, Any], query: tuple[Any, ...] | None = None) -> None:
+        self._query, self._others = query, {}
+        for name, value in values.items():
+            if name in THERMODYNAMIC:
+                setattr(self, name, value)
+            else:
+                self._others[name] = value
 
     def __getattr__(self, name: str) -> Any:
         if name not in PROPERTIES:
@@ -79,6 +89,26 @@ class State:
 
     def __repr__(self) -> str:
         return "State(" + ", ".join(f"{name}={value!r}" for name, value in self.as_dict().items()) + ")"
+
+
+def scalar_state(values: tuple[Any, ...], query: tuple[Any, ...]) -> State:
+    """A state of all the THERMODYNAMIC values, filled in place: a dictionary would double the cost."""
+    r = object.__new__(State)
+    r.T, r.rho, r.p, r.u, r.h, r.s, r.a, r.g, r.cv, r.cp, r.w, r.dp_drho, r.dp_dT, r.quality, i, j = values
+    r.phase, r.status, r._others, r._query = _PHASES[i], _STATUSES[j], {}, query
+    return r
+
+
+def partial_state(values: tuple[Any, ...], names: tuple[str, ...]) -> State | None:
+    """A state of the named ones among them; None if there are no names, or any other."""
+    state = object.__new__(State)
+    state._others, state._query = {}, None
+    for name in names:
+        if (place := _PLACES.get(name)) is None:
+            return None
+        value = values[place]
+        setattr(state, name, value if place < _PHASE else _LABELS[name][value])
+    return state if names else None
 
 
 class UnavailableError(AttributeError, ValueError):

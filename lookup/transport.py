@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import ValidationError
 
+from lookup.arrays import as_doubles
 from lookup.kernels import transport as kernel
 from lookup.models.definition import GAS_CONSTANT
 from lookup.models.transport import DATA, Enhancement, Transport
 from lookup.properties import suggestion
-from lookup.query import as_doubles
 from lookup.tomlfile import explain, read_toml
 
 __all__ = [

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lookup.arrays import common_shape
 from lookup.errors import StateError
 from lookup.fluid import Fluid
-from lookup.query import common_shape
 
 _SCAN = np.linspace(0.4, 2.0, 81)  # rho/rho_c
 _ZOOM = np.linspace(-1.0, 1.0, 9)

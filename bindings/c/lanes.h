@@ -4,9 +4,11 @@
 #define CXT_LANES_H
 
 #include <math.h>
+#include <string.h>
 
 #if defined(__GNUC__) && defined(__AVX__) && defined(__FMA__) && !defined(CXT_PLAIN_C)
 #include <immintrin.h>
+#define CXT_AVX
 
 typedef double lanes __attribute__((vector_size(32)));
 #define LANES(a, b, c, d) ((lanes){a, b, c, d})
@@ -41,13 +43,18 @@ static inline lanes times_plus(lanes a, lanes b, lanes c) { return EACH_LANE(PRO
 static inline lanes splat(double x) { return LANES(x, x, x, x); }
 static inline lanes load(const double *from) { return LANES(from[0], from[1], from[2], from[3]); }
 
-/* The sum of the lanes of each of four vectors. */
-static inline lanes sums(lanes a, lanes b, lanes c, lanes d) {
-#define PICK(v, w, i, j, k, l) LANES(LANE(v, i), LANE(w, j), LANE(v, k), LANE(w, l))
-#define HALVES(v, w, i, j) LANES(LANE(v, i), LANE(v, i + 1), LANE(w, j), LANE(w, j + 1))
-    lanes ab = plus(PICK(a, b, 0, 0, 2, 2), PICK(a, b, 1, 1, 3, 3));
-    lanes cd = plus(PICK(c, d, 0, 0, 2, 2), PICK(c, d, 1, 1, 3, 3));
-    return plus(HALVES(ab, cd, 0, 2), HALVES(ab, cd, 2, 0));
+static inline void store(lanes v, double *to) { memcpy(to, &v, sizeof v); }
+
+/* Entries 0 and 1 of four rows that lie `stride` apart, as two columns. */
+static inline void transpose(const double *rows, int stride, lanes *columns) {
+#ifdef CXT_AVX
+    lanes even = _mm256_loadu2_m128d(rows + 2 * stride, rows);
+    lanes odd = _mm256_loadu2_m128d(rows + 3 * stride, rows + stride);
+    columns[0] = _mm256_unpacklo_pd(even, odd), columns[1] = _mm256_unpackhi_pd(even, odd);
+#else
+    for (int k = 0; k < 2; k++)
+        columns[k] = LANES(rows[k], rows[stride + k], rows[2 * stride + k], rows[3 * stride + k]);
+#endif
 }
 
 #endif

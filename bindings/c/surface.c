@@ -3,23 +3,30 @@
 #include "solvers.h"
 
 #define BESIDE_DOME 1e-9 /* a state this close to a saturated density is left to the flash to settle */
-enum { LOOK_AHEAD = 6 };
+enum { NO_LEAF = -3 };   /* out of range */
+enum { GROUP = 32 };     /* states whose reduced cells fit in the fastest cache together */
 
 typedef struct {
     lanes value, slope, half_curvature;
 } quartet;
 
-/* Four polynomials at once, whose coefficients of one power lie `stride` from those of the next. */
-ALWAYS_INLINE quartet horner(const double *terms, int stride, lanes x) {
-    lanes half = load(terms + 7 * stride), value = times_plus(half, x, load(terms + 6 * stride));
-    lanes slope = times_plus(half, x, value);
-    value = times_plus(value, x, load(terms + 5 * stride));
+/* Four polynomials at once. */
+ALWAYS_INLINE quartet horner_of(const lanes *terms, lanes x) {
+    lanes half = terms[7], value = times_plus(half, x, terms[6]), slope = times_plus(half, x, value);
+    value = times_plus(value, x, terms[5]);
     for (int power = 4; power >= 0; power--) {
         half = times_plus(half, x, slope);
         slope = times_plus(slope, x, value);
-        value = times_plus(value, x, load(terms + power * stride));
+        value = times_plus(value, x, terms[power]);
     }
     return (quartet){value, slope, half};
+}
+
+/* The same, where the coefficients of one power lie `stride` from those of the next. */
+ALWAYS_INLINE quartet horner(const double *terms, int stride, lanes x) {
+    lanes rows[ORDER];
+    for (int power = 0; power < ORDER; power++) rows[power] = load(terms + power * stride);
+    return horner_of(rows, x);
 }
 
 ALWAYS_INLINE saturation saturation_at(const cxt_table *table, double T) {
@@ -37,29 +44,55 @@ ALWAYS_INLINE saturation saturation_at(const cxt_table *table, double T) {
 
 saturation cxti_saturation(const cxt_table *table, double T) { return saturation_at(table, T); }
 
-/* Horner's rule in T leaves eight coefficients in rho, in a low and a high half, for each derivative. */
-ALWAYS_INLINE jet cell_jet(const cxt_table *table, int number, double T, double rho) {
-    const double *terms = ((const cell *)table->sections[CELLS].start)[number].terms;
-    const centre *middle = (const centre *)table->sections[CENTRES].start + number;
-    lanes x = splat(T - middle->T);
-    quartet low = horner(terms, ORDER, x), high = horner(terms + 4, ORDER, x);
-    double y = rho - middle->rho, y2 = y * y;
-    lanes from_0 = LANES(1.0, y, y2, y * y2), from_2 = times(from_0, splat(y2));
-    lanes from_3 = times(from_2, splat(y)), from_4 = times(from_3, splat(y));
-    lanes low_1 = times(LANES(1.0, 1.0, y, y2), LANES(0, 1, 2, 3)), high_1 = times(from_3, LANES(4, 5, 6, 7));
-    lanes low_2 = times(LANES(1.0, 1.0, 1.0, y), LANES(0, 0, 2, 6));
-    lanes high_2 = times(from_2, LANES(12, 20, 30, 42));
-#define DOT(in_T, low_powers, high_powers) times_plus(low.in_T, low_powers, times(high.in_T, high_powers))
-    lanes a = sums(DOT(value, from_0, from_4), DOT(slope, from_0, from_4), DOT(value, low_1, high_1),
-                   DOT(half_curvature, from_0, from_4));
-    lanes mixed = DOT(slope, low_1, high_1), in_rho = DOT(value, low_2, high_2);
-    lanes b = sums(mixed, in_rho, mixed, in_rho);
-    return (jet){rho * LANE(a, 2) - LANE(a, 0),
-                 LANE(a, 1),
-                 LANE(a, 2) + middle->g,
-                 2.0 * LANE(a, 3),
-                 LANE(b, 0),
-                 LANE(b, 1)};
+/* A cell at one temperature: the polynomials in rho that are its value, and its slope and half its curvature
+ * in T. */
+typedef struct {
+    double terms[3][ORDER];
+} reduced;
+
+ALWAYS_INLINE void reduce(const double *terms, double x, reduced *to) {
+    for (int half = 0; half < ORDER; half += 4) {
+        quartet f = horner(terms + half, ORDER, splat(x));
+        store(f.value, to->terms[0] + half);
+        store(f.slope, to->terms[1] + half);
+        store(f.half_curvature, to->terms[2] + half);
+    }
+}
+
+/* One polynomial of each of four reduced cells, with a lane for each cell. */
+ALWAYS_INLINE quartet across(const reduced *four, int which, lanes y) {
+    lanes columns[ORDER];
+    for (int power = 0; power < ORDER; power += 2)
+        transpose(four->terms[which] + power, 3 * ORDER, columns + power);
+    return horner_of(columns, y);
+}
+
+/* The one-phase jets of a block's states, in these cells: along T one at a time, then along rho in fours. */
+static void evaluate_cells(const cxt_table *table, int count, const int *leaves, block *restrict b) {
+    const cell *cells = table->sections[CELLS].start;
+    const centre *centres = table->sections[CENTRES].start;
+    reduced group[GROUP];
+    double y[GROUP], g[GROUP], rho[GROUP];
+    for (int first = 0; first < count; first += GROUP) {
+        int size = count - first < GROUP ? count - first : GROUP;
+        for (int k = 0; k < size; k++) {
+            int i = first + k, number = leaves[i] > 0 ? leaves[i] >> 1 : 0;
+            reduce(cells[number].terms, b->T[i] - centres[number].T, group + k);
+            y[k] = b->rho[i] - centres[number].rho, g[k] = centres[number].g, rho[k] = b->rho[i];
+        }
+        for (int k = size; k % 4; k++) group[k] = group[0], y[k] = g[k] = rho[k] = 0.0;
+        for (int k = 0, i = first; k < size; k += 4, i += 4) {
+            lanes at = load(y + k);
+            quartet f = across(group + k, 0, at), f_T = across(group + k, 1, at);
+            lanes half_TT = across(group + k, 2, at).value;
+            store(plus(times(load(rho + k), f.slope), times(splat(-1.0), f.value)), b->p + i);
+            store(f_T.value, b->F_T + i);
+            store(plus(f.slope, load(g + k)), b->g + i);
+            store(plus(half_TT, half_TT), b->F_TT + i);
+            store(f_T.slope, b->F_Tr + i);
+            store(plus(f.half_curvature, f.half_curvature), b->F_rr + i);
+        }
+    }
 }
 
 /* Where a state that is in range lies: its root's number, and its keys' fractions of that root. */
@@ -94,83 +127,59 @@ int cxti_evaluate(const cxt_table *table, double T, double rho, point *at) {
         }
     }
     if (leaf == NO_CELL) return 0;
-    *at = (point){T, rho, cell_jet(table, leaf / 2, T, rho), NAN};
+    block one;
+    one.T[0] = T, one.rho[0] = rho, one.quality[0] = NAN;
+    evaluate_cells(table, 1, &leaf, &one);
+    *at = point_at(&one, 0);
     return 1;
 }
 
-/* The states of a block that wait for one stage. Sorting them so costs no branch. */
-typedef struct {
-    int count, state[BLOCK], leaf[BLOCK];
-} queue;
-
-/* Queue each state for its cell, or for the dome if that may touch its leaf. Returns how many are out of
- * range. */
-static int find_leaves(const cxt_table *table, int count, block *restrict b, queue *restrict one_phase,
-                       queue *restrict near_dome) {
+/* Fill in each state's leaf, and list the states that are not plainly one-phase. Returns their number. */
+static int find_leaves(const cxt_table *table, int count, block *restrict b, int *restrict leaves,
+                       int *restrict flagged) {
     const axis in_T = table->axes[CXT_T_RHO][0], in_rho = table->axes[CXT_T_RHO][1];
     const box range = table->range;
-    int roots[BLOCK], plain = 0, flagged = 0;
+    int roots[BLOCK], listed = 0;
     uint32_t along_T[BLOCK], along_rho[BLOCK];
     for (int i = 0; i < count; i++) {
         address at = address_of(in_T, in_rho, b->T[i], b->rho[i]);
-        roots[i] = at.root, along_T[i] = at.T, along_rho[i] = at.rho;
-        b->status[i] = inside(range, b->T[i], b->rho[i]) ? CXT_INTERPOLATED : DEFERRED;
-        b->quality[i] = NAN;
+        roots[i] = inside(range, b->T[i], b->rho[i]) ? at.root : -1;
+        along_T[i] = at.T, along_rho[i] = at.rho;
+        b->status[i] = CXT_INTERPOLATED, b->quality[i] = NAN;
     }
     for (int i = 0; i < count; i++) {
-        if (b->status[i] == DEFERRED) continue;
-        int leaf = leaf_at(table, (address){roots[i], along_T[i], along_rho[i]}), odd = (unsigned)leaf & 1;
-        one_phase->state[plain] = near_dome->state[flagged] = i;
-        one_phase->leaf[plain] = near_dome->leaf[flagged] = leaf;
-        plain += 1 - odd, flagged += odd;
+        int leaf = roots[i] < 0 ? NO_LEAF : leaf_at(table, (address){roots[i], along_T[i], along_rho[i]});
+        leaves[i] = leaf, flagged[listed] = i;
+        listed += (unsigned)leaf & 1;
     }
-    one_phase->count = plain, near_dome->count = flagged;
-    return count - plain - flagged;
+    return listed;
 }
 
-/* Fill the two-phase states, and pass the one-phase states on. Returns how many are neither for sure. */
-static int settle_phases(const cxt_table *table, block *restrict b, const queue *restrict near_dome,
-                         queue *restrict one_phase) {
-    int deferred = 0, plain = one_phase->count;
-    for (int k = 0; k < near_dome->count; k++) {
-        int i = near_dome->state[k], leaf = near_dome->leaf[k], within = 0, clear = leaf != NO_CELL;
-        double T = b->T[i], rho = b->rho[i];
-        if (T < table->Tc) {
-            saturation dome = saturation_at(table, T);
-            double low = dome.rho_vapor, high = dome.rho_liquid;
-            within = (low * (1.0 + BESIDE_DOME) < rho) & (rho < high * (1.0 - BESIDE_DOME));
-            clear &= (rho < low * (1.0 - BESIDE_DOME)) | (high * (1.0 + BESIDE_DOME) < rho);
-            if (within) set_point(b, i, two_phase_point(T, rho, &dome));
+/* Overwrite a flagged state if it has two phases. Returns 0 if it must be left to the flash. */
+ALWAYS_INLINE int settle(const cxt_table *table, int leaf, block *restrict b, int i) {
+    double T = b->T[i], rho = b->rho[i];
+    if (leaf != NO_LEAF && T < table->Tc) {
+        saturation dome = saturation_at(table, T);
+        double low = dome.rho_vapor, high = dome.rho_liquid;
+        if (low * (1.0 + BESIDE_DOME) < rho && rho < high * (1.0 - BESIDE_DOME)) {
+            set_point(b, i, two_phase_point(T, rho, &dome));
+            return 1;
         }
-        one_phase->state[plain] = i, one_phase->leaf[plain] = leaf;
-        plain += clear;
-        if (!(within | clear)) b->status[i] = DEFERRED, deferred++;
+        if (low * (1.0 - BESIDE_DOME) <= rho && rho <= high * (1.0 + BESIDE_DOME)) return 0;
     }
-    one_phase->count = plain;
-    return deferred;
+    return leaf >= 0;
 }
 
-ALWAYS_INLINE void prefetch_cell(const cxt_table *table, int number) {
-#if defined(__GNUC__) && !defined(CXT_PLAIN_C)
-    const double *terms = ((const cell *)table->sections[CELLS].start)[number].terms;
-    for (int row = 0; row < ORDER; row++) __builtin_prefetch(terms + ORDER * row);
-    __builtin_prefetch((const centre *)table->sections[CENTRES].start + number);
-#else
-    (void)table, (void)number;
-#endif
-}
-
-/* Each stage runs over the whole block, so that the processor overlaps many states' cache misses. */
+/* Each stage is a short loop with no branch, so that it vectorises or the processor overlaps its turns. */
 int cxti_evaluate_block(const cxt_table *table, int count, block *restrict b) {
-    queue one_phase, near_dome;
-    int deferred = find_leaves(table, count, b, &one_phase, &near_dome);
-    deferred += settle_phases(table, b, &near_dome, &one_phase);
-    for (int k = 0; k < one_phase.count; k++) {
-        int i = one_phase.state[k];
-        if (k + LOOK_AHEAD < one_phase.count) prefetch_cell(table, one_phase.leaf[k + LOOK_AHEAD] >> 1);
-        set_jet(b, i, cell_jet(table, one_phase.leaf[k] >> 1, b->T[i], b->rho[i]));
+    int leaves[BLOCK], flagged[BLOCK], deferred = 0;
+    int listed = find_leaves(table, count, b, leaves, flagged);
+    if (table->sections[CELLS].bytes) evaluate_cells(table, count, leaves, b);
+    for (int k = 0; k < listed; k++) {
+        int i = flagged[k];
+        if (settle(table, leaves[i], b, i)) continue;
+        set_jet(b, i, (jet){NAN, NAN, NAN, NAN, NAN, NAN});
+        b->status[i] = DEFERRED, deferred++;
     }
-    for (int i = 0; deferred && i < count; i++)
-        if (b->status[i] == DEFERRED) set_jet(b, i, (jet){NAN, NAN, NAN, NAN, NAN, NAN});
     return deferred;
 }

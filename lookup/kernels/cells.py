@@ -33,16 +33,34 @@ def cell_index(image: Pointer) -> Index:
 
 
 @inline
-def find_leaf(index: Index, T: float, rho: float, x_key: int) -> int:
-    """The leaf of a state that is in range. `x_key` is x as the fraction of a key; 0 for a pure fluid."""
-    Tc, per_Tc, floor_T, rho_c, per_rho_c, floor_rho, count, origin, roots, leaves = index
+def find_root(index: Index, T: float, rho: float) -> tuple[int, int, int]:
+    """The number of the root of a state that is in range, and its keys in T and in rho."""
+    Tc, per_Tc, floor_T, rho_c, per_rho_c, floor_rho, count, origin, _, _ = index
     key_T, key_rho = octave_key((T - Tc) * per_Tc, floor_T), positive_key(rho, rho_c, per_rho_c, floor_rho)
-    root = advance(roots, 4 * ((key_T >> FRACTION_BITS) * count + (key_rho >> FRACTION_BITS) - origin))
-    place = (subdivision(x_key, root[3]) << root[1]) + subdivision(key_T, root[1])
-    return leaves[root[0] + (place << root[2]) + subdivision(key_rho, root[2])]
+    return (key_T >> FRACTION_BITS) * count + (key_rho >> FRACTION_BITS) - origin, key_T, key_rho
+
+
+@inline
+def leaf_of(index: Index, number: int, key_T: int, key_rho: int, key_x: int) -> int:
+    """The leaf of a root that the fractions of the keys fall in."""
+    root = advance(index[8], 4 * number)
+    place = (subdivision(key_x, root[3]) << root[1]) + subdivision(key_T, root[1])
+    return index[9][root[0] + (place << root[2]) + subdivision(key_rho, root[2])]
+
+
+@inline
+def find_leaf(index: Index, T: float, rho: float, key_x: int) -> int:
+    """The leaf of a state that is in range. `key_x` is 0 for a pure fluid."""
+    number, key_T, key_rho = find_root(index, T, rho)
+    return leaf_of(index, number, key_T, key_rho, key_x)
+
+
+@inline
+def jet_of(f: Jet, rho: float, g0: float) -> Jet:
+    """The jet, from the derivatives of a cell's polynomial."""
+    return rho * f[2] - f[0], f[1], f[2] + g0, f[3], f[4], f[5]
 
 
 @inline
 def cell_jet(patch: Pointer, centre: Pointer, T: float, rho: float) -> Jet:
-    f = patch_derivatives(patch, T - centre[0], rho - centre[1])
-    return rho * f[2] - f[0], f[1], f[2] + centre[2], f[3], f[4], f[5]
+    return jet_of(patch_derivatives(patch, T - centre[0], rho - centre[1]), rho, centre[2])

@@ -10,8 +10,6 @@ from lookup.kernels.compiler import call, entry, inline, kernel
 from lookup.kernels.memory import Pointer, advance, bytes_at, doubles_at, scratch
 from lookup.kernels.record import BASIC, BLOCK, BLOCK_SIZE, FIRST_INPUT, SECOND_INPUT, SIZE, STRIDE
 
-Integers = Pointer
-
 
 @entry
 def apply_unit(slot: int, image: int, kind: int, count: int, inputs: int, out: int, width: int) -> None:
@@ -62,38 +60,37 @@ def _copy_out(code: int, target: int, first: int, count: int, row: Pointer) -> N
 
 
 @entry
-def solve_many(
-    address: int, kind: int, start: int, stop: int, inputs: Integers, outputs: Integers
-) -> Integers:
+def solve_many(address: int, kind: int, start: int, stop: int, arrays: Any) -> tuple[int, int, int]:
     """Solve the states from `start` to `stop`. Returns (how many failed, the first such, its status).
 
-    `inputs` has a row (address, step of 0 or 1) for each of a, b and x; `outputs` a row (code, address)
-    for each property. Phase, status and validity are bytes.
+    `arrays` has a column (address, step of 0 or 1) for each of a, b and x, then a column (address, code) for
+    each property. Phase, status and validity are bytes.
     """
+    addresses, codes = arrays[0], arrays[1]
     image, block, record = doubles_at(address), scratch(BLOCK_SIZE), scratch(SIZE)
     derived = transport = False
-    for k in range(len(outputs)):
-        derived |= outputs[k, 0] >= BASIC
-        transport |= is_transport(outputs[k, 0])
+    for k in range(3, len(codes)):
+        derived |= codes[k] >= BASIC
+        transport |= is_transport(codes[k])
     failed, first_failed, reason = 0, -1, 0
     for first in range(start, stop, BLOCK):
         count = min(BLOCK, stop - first)
         for k in range(3):
             row = FIRST_INPUT + k if k < 2 else field.X
-            _gather(inputs[k, 0], inputs[k, 1], first, count, advance(block, row * STRIDE))
+            _gather(addresses[k], codes[k], first, count, advance(block, row * STRIDE))
         failed += call(layout.BLOCK_SLOT, image, kind, count, 0.0, 0.0, block)
         for i in range(count if failed and first_failed < 0 else 0):
             if first_failed < 0 and block[field.STATUS * STRIDE + i] > EXACT:
                 first_failed, reason = first + i, int(block[field.STATUS * STRIDE + i])
-        for k in range(len(outputs)):
-            if outputs[k, 0] < BASIC:
-                _copy_out(outputs[k, 0], outputs[k, 1], first, count, advance(block, outputs[k, 0] * STRIDE))
+        for k in range(3, len(codes)):
+            if codes[k] < BASIC:
+                _copy_out(codes[k], addresses[k], first, count, advance(block, codes[k] * STRIDE))
         for i in range(count if derived else 0):
             load_record(image, block, i, transport, record)
-            for k in range(len(outputs)):
-                if outputs[k, 0] >= BASIC:
-                    call(layout.DERIVED_SLOT, image, outputs[k, 0], 0.0, 0.0, 0.0, record)
-                    _copy_out(outputs[k, 0], outputs[k, 1], first + i, 1, advance(record, field.RESULT))
+            for k in range(3, len(codes)):
+                if codes[k] >= BASIC:
+                    call(layout.DERIVED_SLOT, image, codes[k], 0.0, 0.0, 0.0, record)
+                    _copy_out(codes[k], addresses[k], first + i, 1, advance(record, field.RESULT))
     return failed, first_failed, reason
 
 

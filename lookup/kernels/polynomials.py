@@ -1,5 +1,6 @@
 """Polynomials of degree seven with their derivatives, in explicit vector instructions."""
 
+import itertools
 from typing import Any
 
 from numba import types
@@ -10,17 +11,22 @@ from lookup.kernels.vectors import LANES, VECTOR, Lanes
 
 ORDER = 8
 PATCH = ORDER * ORDER
+REDUCED = 3 * ORDER
 
 
-def _horner(v: Lanes, pointer: Any, offset: int, stride: int, x: Any) -> list[Any]:
-    """Value, slope and half the curvature of four polynomials whose coefficients are `stride` apart."""
-    rows = [v.load(pointer, offset + i * stride) for i in range(ORDER)]
+def _horner(v: Lanes, rows: list[Any], x: Any) -> list[Any]:
+    """Value, slope and half the curvature of four polynomials. What goes unused costs nothing."""
     value, slope, half = rows[-1], None, None
     for row in reversed(rows[:-1]):
         half = slope if half is None else v.fma(half, x, slope)
         slope = value if slope is None else v.fma(slope, x, value)
         value = v.fma(value, x, row)
     return [value, slope, half]
+
+
+def _down_rows(v: Lanes, pointer: Any, offset: int, stride: int, x: Any) -> list[Any]:
+    """`_horner` on coefficients that lie `stride` apart in memory."""
+    return _horner(v, [v.load(pointer, offset + i * stride) for i in range(ORDER)], x)
 
 
 @intrinsic
@@ -30,7 +36,7 @@ def patch_derivatives(_: Any, coefficients: Any, x: Any, y: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         v = Lanes(builder)
         pointer, x, y = arguments[0], v.splat(arguments[1]), v.splat(arguments[2])
-        low, high = _horner(v, pointer, 0, ORDER, x), _horner(v, pointer, LANES, ORDER, x)
+        low, high = _down_rows(v, pointer, 0, ORDER, x), _down_rows(v, pointer, LANES, ORDER, x)
         one, y2 = VECTOR([1.0] * LANES), v.times(y, y)
         powers = v.times(v.pick(one, y, [0, 5, 2, 7]), v.pick(one, y2, [0, 1, 6, 7]))  # y**0 to y**3
         from_2 = v.times(powers, y2)
@@ -54,12 +60,45 @@ def patch_derivatives(_: Any, coefficients: Any, x: Any, y: Any) -> Any:
 
 
 @intrinsic
+def reduce_patch(_: Any, coefficients: Any, x: Any, reduced: Any) -> Any:
+    """The first half of `patch_derivatives`: write the polynomials in y that are f, f_x and f_xx / 2 at x."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        v = Lanes(builder)
+        x = v.splat(arguments[1])
+        halves = [_down_rows(v, arguments[0], offset, ORDER, x) for offset in (0, LANES)]
+        for order, half in itertools.product(range(3), range(2)):
+            v.store(halves[half][order], arguments[2], order * ORDER + half * LANES)
+        return context.get_dummy_value()
+
+    return types.none(DOUBLES, types.float64, DOUBLES), generate
+
+
+@intrinsic
+def finish_patches(_: Any, reduced: Any, y: Any, out: Any, stride: Any) -> Any:
+    """The second half, for four states with a lane each. Their six results go to rows of `out`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        v = Lanes(builder)
+        y = v.load(arguments[1], 0)
+        f, f_x, half_xx = (
+            _horner(v, v.columns(arguments[0], order * ORDER, REDUCED, ORDER), y) for order in range(3)
+        )
+        rows = f[0], f_x[0], f[1], builder.fadd(half_xx[0], half_xx[0]), f_x[1], builder.fadd(f[2], f[2])
+        for number, row in enumerate(rows):
+            v.store(row, arguments[2], number * stride.literal_value)
+        return context.get_dummy_value()
+
+    return types.none(DOUBLES, DOUBLES, DOUBLES, stride), generate
+
+
+@intrinsic
 def curve_derivatives(_: Any, coefficients: Any, x: Any) -> Any:
     """Four values, four slopes and four curvatures of f_k = sum of coefficients[4 i + k] x**i."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         v = Lanes(builder)
-        value, slope, half = _horner(v, arguments[0], 0, LANES, v.splat(arguments[1]))
+        value, slope, half = _down_rows(v, arguments[0], 0, LANES, v.splat(arguments[1]))
         numbers = v.unpack(value) + v.unpack(slope) + v.unpack(builder.fadd(half, half))
         return context.make_tuple(builder, signature.return_type, numbers)
 
@@ -71,7 +110,7 @@ def _collapse(derivative: int) -> Any:
         v = Lanes(builder)
         z = v.splat(arguments[1])
         for offset in range(0, PATCH, LANES):
-            result = _horner(v, arguments[0], offset, PATCH, z)[derivative]
+            result = _down_rows(v, arguments[0], offset, PATCH, z)[derivative]
             v.store(result, arguments[2], offset)
         return context.get_dummy_value()
 

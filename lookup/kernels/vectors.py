@@ -11,6 +11,7 @@ from lookup.kernels.compiler import DOUBLES, intrinsic
 LENGTH = 64  # of the vectors that `dot` and `add_multiple` take
 LANES = 4
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_VECTOR_POINTER = VECTOR.as_pointer()
 _INDEX = ir.IntType(32)
 
 
@@ -35,14 +36,27 @@ class Lanes:
         first = self.builder.insert_element(VECTOR(ir.Undefined), value, _INDEX(0))
         return self.pick(first, first, [0] * LANES)
 
-    def _address(self, pointer: Any, offset: int) -> Any:
-        return self.builder.bitcast(self.builder.gep(pointer, [_INDEX(offset)]), VECTOR.as_pointer())
+    def _address(self, pointer: Any, offset: int, kind: Any = _VECTOR_POINTER) -> Any:
+        return self.builder.bitcast(self.builder.gep(pointer, [_INDEX(offset)]), kind)
 
     def load(self, pointer: Any, offset: int) -> Any:
         return self.builder.load(self._address(pointer, offset), align=8)
 
     def store(self, vector: Any, pointer: Any, offset: int) -> None:
         self.builder.store(vector, self._address(pointer, offset), align=8)
+
+    def columns(self, pointer: Any, offset: int, stride: int, count: int) -> list[Any]:
+        """Transpose four rows that lie `stride` apart. Loading them by halves saves half the shuffles."""
+        pair = ir.VectorType(ir.DoubleType(), 2).as_pointer()
+        found = []
+        for start in range(offset, offset + count, 2):
+            rows = [
+                self.builder.load(self._address(pointer, start + k * stride, pair), align=8)
+                for k in range(LANES)
+            ]
+            even, odd = (self.pick(rows[k], rows[k + 2], [0, 1, 2, 3]) for k in range(2))
+            found += [self.pick(even, odd, [0, 4, 2, 6]), self.pick(even, odd, [1, 5, 3, 7])]
+        return found
 
     def sums(self, vectors: list[Any]) -> Any:
         """The sum of the lanes of each of four vectors."""
