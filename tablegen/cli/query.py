@@ -73,8 +73,8 @@ def query(
     encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="The file's encoding, if it is not Unicode.")
     ] = None,
-    escape_formulas: Annotated[
-        bool, typer.Option("--escape-formulas", help="Put ' before text that a spreadsheet would run.")
+    verbatim: Annotated[
+        bool, typer.Option("--verbatim", help="Put no ' before text that a spreadsheet would run.")
     ] = False,
 ) -> None:
     """Look up one state, or every point in a CSV file. Results are in SI."""
@@ -85,8 +85,8 @@ def query(
     from tablegen.points.sheet import Sheet
 
     constants = {name: typed_value(name, text) for name, text in assignments(inputs or ()).items()}
-    if csv is None and (pair or decimal or encoding or escape_formulas):
-        raise ValueError("--pair, --decimal, --encoding and --escape-formulas go with --csv")
+    if csv is None and (pair or decimal or encoding or verbatim):
+        raise ValueError("--pair, --decimal, --encoding and --verbatim go with --csv")
     if csv is None and not constants:
         raise ValueError("give an input pair, such as T=305 rho=400, or --csv FILE")
     if csv is not None and as_json:
@@ -101,6 +101,6 @@ def query(
     sheet = Sheet(lines, constants=constants, pair=_pair(pair), mixture=table.is_mixture, decimal=decimal)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="")
-    tally = write_results(table, sheet, names, arguments, sys.stdout, escape_formulas)
+    tally = write_results(table, sheet, names, arguments, sys.stdout, verbatim)
     if tally.failed:
         raise ValueError(f"{tally.failed} of {tally.rows} rows failed; the first is {tally.first_error}")

@@ -34,7 +34,7 @@ def write_results(
     props: list[str],
     arguments: Mapping[str, Any],
     file: TextIO,
-    escape_formulas: bool = False,
+    verbatim: bool = False,
 ) -> Tally:
     """A row for each point: the other columns, the inputs in SI, `props`, the status and any error.
 
@@ -42,7 +42,7 @@ def write_results(
     """
     names = list(dict.fromkeys([*sheet.columns, *props, "status"]))
     _answers(fluid, sheet, [], names, arguments)  # so that a malformed call is refused before any output
-    text = _escaped if escape_formulas else list
+    text = list if verbatim else _escaped
     writer = csv.writer(_UnixLines(file))
     writer.writerow([*text(_distinct(sheet.other_headings, {*names, "error"})), *names, "error"])
     count, failed, first_error = 0, 0, ""

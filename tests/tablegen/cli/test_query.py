@@ -70,10 +70,12 @@ def test_a_batch_keeps_text_and_survives_bad_rows(cli, store_path, table):
     assert [float(rows[i]["cp"]) for i in (0, 3)] == list(table("co2").state(p=7.9e6, T=[308.65, 313.15]).cp)
 
 
-def test_formulas_can_be_escaped(cli, store_path):
+def test_text_never_becomes_a_formula_unless_asked(cli, store_path):
     Path("points.csv").write_text("=h,T\n=1+1,305\n@a,305\n-1.5,305\n-a1,305\n")
-    out = cli("query", store_path("co2"), "rho=400", "--csv", "points.csv", "--escape-formulas").out
+    out = cli("query", store_path("co2"), "rho=400", "--csv", "points.csv").out
     assert [row["'=h"] for row in rows_of(out)] == ["'=1+1", "'@a", "-1.5", "'-a1"]
+    out = cli("query", store_path("co2"), "rho=400", "--csv", "points.csv", "--verbatim").out
+    assert [row["=h"] for row in rows_of(out)] == ["=1+1", "@a", "-1.5", "-a1"]
 
 
 def test_a_mixture_takes_x_from_a_column_or_an_argument(cli, store_path, table):
