@@ -61,7 +61,7 @@ def test_a_batch_keeps_text_and_survives_bad_rows(cli, store_path, table):
             [["Run 4"], [], ["label", "T (°C)", "P [MPa]", "cp"]]
             + [[label, T, "7,9", "1e3"] for label, T in zip(labels, ["35,5", "?", "500", "40"], strict=True)]
         )
-    code, out, err = cli("query", store_path("co2"), "--csv", "points.csv")
+    code, out, err = cli("query", store_path("co2"), "--csv", "points.csv", "--verbatim")
     rows = rows_of(out)
     assert (code, "2 of 4 rows failed; the first is line 5: T is not a number" in err) == (1, True)
     assert [(row["label"], row["cp_input"]) for row in rows] == [(label, "1e3") for label in labels]
