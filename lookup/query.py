@@ -1,9 +1,8 @@
-"""Solve a batch of states: what is asked for, threads, and the report of a failure."""
+"""Solve a batch of states: what is asked for, where it goes, and the report of a failure."""
 
 import math
 import operator
 from collections.abc import Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -14,18 +13,16 @@ from lookup.errors import StateError
 from lookup.kernels import codes
 from lookup.kernels.block import WANTS_COMPOSITION
 from lookup.kernels.codes import Status
-from lookup.kernels.entries import solve_many
 from lookup.kernels.flash import PAIR_MASK
-from lookup.kernels.record import BLOCK
 from lookup.properties import MIXTURE, PAIRS, THERMODYNAMIC, Property
 from lookup.state import State, as_scalar
+from lookup.threads import Failures, run_batch
 
 if TYPE_CHECKING:
     from lookup.fluid import Fluid
 
 ON_ERROR = ("raise", "nan")
 
-_LEAST_PER_THREAD = 64 * BLOCK
 _NAMES = {code: pair for pair, code in PAIRS.items()} | {codes.T_SATURATED: ("T",), codes.P_SATURATED: ("p",)}
 _NEED_COMPOSITION = {*MIXTURE, "valid"}
 _PURE = np.zeros(())
@@ -35,12 +32,6 @@ _REASONS = {
     Status.NOT_CONVERGED: "did not converge",
     Status.AMBIGUOUS: "lies on the saturation line, so it is ambiguous: pass phase='liquid' or 'vapor'",
 }
-
-
-class Failures(NamedTuple):
-    number: int
-    first: int
-    reason: int
 
 
 def property_names(props: Iterable[str] | str) -> tuple[str, ...]:
@@ -136,9 +127,8 @@ class Query(NamedTuple):
         seconds = [array.size > 1 for array in inputs] + [p.code for p in properties.values()]
         rows = np.array([addresses, seconds], np.int64)
         wanted = self.x is not None and not _NEED_COMPOSITION.isdisjoint(properties)
-        return self, _run(
-            self.fluid.image.address, self.kind + WANTS_COMPOSITION * wanted, rows, math.prod(shape), threads
-        )
+        kind = self.kind + WANTS_COMPOSITION * wanted
+        return self, run_batch(self.fluid.image.address, kind, rows, math.prod(shape), threads)
 
     def _report(self, failures: Failures, shape: tuple[int, ...]) -> str:
         fluid, reason = self.fluid, Status(failures.reason)
@@ -156,18 +146,3 @@ class Query(NamedTuple):
             f"rho {fluid.rho_range[0]:g} to {fluid.rho_range[1]:g} {units[1]}"
             + ("; saturation ends at the critical point." if on_dome else ".")
         )
-
-
-def _run(address: int, kind: int, rows: NDArray[np.int64], size: int, threads: int) -> Failures:
-    parts = min(threads, size // _LEAST_PER_THREAD)
-    if parts <= 1:
-        return Failures(*solve_many(address, kind, 0, size, rows))
-
-    def solve(part: int) -> Failures:
-        return Failures(*solve_many(address, kind, size * part // parts, size * (part + 1) // parts, rows))
-
-    with ThreadPoolExecutor(parts - 1) as pool:
-        others = pool.map(solve, range(1, parts))
-        reports = [solve(0), *others]
-    first = next((report for report in reports if report.number), reports[0])
-    return first._replace(number=sum(report.number for report in reports))

@@ -200,6 +200,16 @@ def test_threads_and_processes_give_the_serial_results(co2):
         )
 
 
+@pytest.mark.parametrize("threads", [2, 3, 64])
+def test_threads_answer_every_state_and_report_the_earliest_failure(co2, threads):
+    T = np.linspace(305.0, 370.0, 200_003)
+    T[[90_000, 100_002, -1]] = 500.0, np.nan, np.nan
+    out = {"p": np.zeros_like(T)}
+    with pytest.raises(lookup.StateError, match=r"3 of 200003 .* index 90000 .*OUT_OF_RANGE"):
+        co2.state(T=T, rho=400.0, out=out, threads=threads)
+    np.testing.assert_equal(out["p"], co2.state(T=T, rho=400.0, on_error="nan").p)
+
+
 def test_tables_are_immutable_and_states_pickle(co2):
     with pytest.raises(AttributeError, match="immutable"):
         co2.exact_zone = (1.0, 1.0)
