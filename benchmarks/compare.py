@@ -27,16 +27,13 @@ SCALARS = 20_000
 Entry = tuple[Call, int, Columns | None]  # the call, how many states it answers, and the right answers
 
 
-def one_phase_states(
-    fluid: lookup.Model | lookup.Table, count: int, ranges: tuple = RANGES
-) -> tuple[Array, Array]:
-    """Uniform in T and rho, and clear of the dome of Span and Wagner too."""
+def one_phase_states(model: lookup.Model, count: int) -> tuple[Array, Array]:
+    """Uniform in T and rho, outside both our dome and that of Span and Wagner."""
     rng = np.random.default_rng(0)
-    T, rho = (rng.uniform(low, high, 4 * count) for low, high in ranges)
-    keep = np.flatnonzero(
-        fluid.state(T=T - 0.1, rho=rho, props="phase", on_error="nan").phase % lookup.Phase.TWO_PHASE
-    )
-    return T[keep[:count]], rho[keep[:count]]
+    T, rho = (rng.uniform(low, high, 2 * count) for low, high in RANGES)
+    ours = model.state(T=T, rho=rho, props="phase").phase == lookup.Phase.TWO_PHASE
+    keep = np.flatnonzero(~ours & ~peers.in_dome(T, rho))[:count]
+    return T[keep], rho[keep]
 
 
 def _worst_error(found: Columns, right: Columns | None) -> str:

@@ -32,6 +32,14 @@ def heos(T: Array, rho: Array, names: tuple[str, ...] = SEVEN) -> Columns:
     return dict(zip(names, np.asarray(values).T, strict=True))
 
 
+def in_dome(T: Array, rho: Array) -> NDArray[np.bool_]:
+    """Whether Span and Wagner's equation has two phases there."""
+    inside = coolprop.PropsSI("Tcrit", "CO2") > T
+    liquid, vapor = (coolprop.PropsSI("D", "T", T[inside], "Q", quality, "CO2") for quality in (0, 1))
+    inside[inside] = (vapor <= rho[inside]) & (rho[inside] <= liquid)
+    return inside
+
+
 def interpn_tables(
     model: lookup.Model, ranges: tuple[tuple[float, float], ...], T: Array, rho: Array
 ) -> Call:

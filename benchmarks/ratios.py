@@ -11,16 +11,19 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from numba import njit
 
 import lookup
 import tablegen
-from benchmarks.timing import least_seconds
+from benchmarks.timing import least_seconds, timed_rounds
 
-COUNT, REPEATS = 1_000_000, 15
+COUNT, REPEATS, THREAD_REPEATS = 1_000_000, 15, 101
+PAIRS = (("T", "rho"), ("p", "h"), ("rho", "u"))
 SEVEN = ("p", "u", "h", "s", "cv", "cp", "w")
 FIRST_ANSWER = "import lookup, sys; lookup.open(sys.argv[1]).state(T=305.0, rho=400.0)"
 EVERYTHING = (
@@ -55,6 +58,30 @@ def _report(title: str, target: str, call: Callable[[], object], base: Callable[
     )
 
 
+@njit(nogil=True, fastmath=True)
+def _arithmetic(rounds: int) -> float:
+    values = np.linspace(0.0, 1.0, 1024)
+    for _ in range(rounds):
+        for i, x in enumerate(values):
+            values[i] = (((0.1 * x + 0.2) * x + 0.1) * x + 0.05) * x + 0.3
+    return values.sum()
+
+
+def _control(threads: int = 1) -> float:
+    """Work that shares no memory, which shows what a second thread is worth on this machine."""
+    with ThreadPoolExecutor(threads) as pool:
+        return sum(pool.map(_arithmetic, [5000] * 32))
+
+
+def _two_threads(table: lookup.Table) -> None:
+    """By the median round: a shared host frees one core more often than two, which biases the best times."""
+    calls = {f"({', '.join(pair)})": _lookups(table, pair) for pair in PAIRS} | {"plain arithmetic": _control}
+    rivals = [partial(call, threads=threads) for call in calls.values() for threads in (1, 2)]
+    seconds = timed_rounds(rivals, THREAD_REPEATS)
+    for title, gain in zip(calls, np.median(seconds[:, ::2] / seconds[:, 1::2], axis=0), strict=True):
+        print(f"{title + ' on two threads':40}{gain:5.2f} times as fast (target 1.8)", flush=True)
+
+
 def _new_process(code: str, path: Path, **environment: str) -> float:
     start = time.perf_counter()
     subprocess.run([sys.executable, "-c", code, path], check=True, env=os.environ | environment)
@@ -69,9 +96,9 @@ def main() -> None:
         tables[name] = lookup.open(path if path.exists() else tablegen.build(name, path))
     co2 = tables.pop("co2")
     Tc = co2.critical_point().T
-    for pair in (("T", "rho"), ("p", "h"), ("rho", "u")):
+    _two_threads(co2)
+    for pair in PAIRS:
         plain, label = _lookups(co2, pair), ", ".join(pair)
-        _report(f"({label}) on two threads", "1/1.8 = 0.56", partial(plain, threads=2), plain)
         _report(f"({label}) within 1 K of Tc", "2", _lookups(co2, pair, (Tc - 1.0, Tc + 1.0)), plain)
         for name, table in tables.items():
             if not table.is_mixture or pair == ("T", "rho"):
