@@ -10,9 +10,8 @@
 
 #define T_TOLERANCE 6e-16
 #define RHO_TOLERANCE 1e-14
-#define SATURATION_BAND                                                                                      \
-    5e-16 /* p is on the saturation line if this relative change of T and p gets there                       \
-           */
+/* p is on the saturation line if this relative change of T and p gets there. */
+#define SATURATION_BAND 5e-16
 
 static properties properties_at(const point *at) { return properties_of(at->T, at->rho, at->f); }
 
@@ -123,7 +122,7 @@ static int on_isobar(const cxt_table *table, int pair, double p, double second, 
         *at = two_phase_point(T, liquid, &dome);
         properties q = properties_at(at);
         double entropy = pair == CXT_P_H ? (second - q.h) / T : second - q.s;
-        quality = entropy / (q.dp_dT * (liquid - vapor) / (liquid * vapor));
+        quality = entropy / (dome.p[1] * (liquid - vapor) / (liquid * vapor));
         if (0.0 < quality && quality < 1.0) return from_quality(table, T, quality, &dome, at);
         at->rho = quality <= 0.0 ? liquid : vapor;
     }

@@ -112,8 +112,10 @@ def along_isobar(image: Pointer, pair: int, p: float, b: float, box: Box, record
     side = 0
     if image[layout.TC] > T:
         rho_l, rho_v = dome_edges(image, T)
+        evaluate(image, ON_DOME, T, rho_v, 0.0, record)
+        dp_dT = read(record)[5]  # at a cold liquid's density it loses half its digits
         evaluate(image, ON_DOME, T, rho_l, 0.0, record)
-        _u, h, s, _cv, _k, dp_dT = read(record)
+        h, s = read(record)[1:3]
         quality = ((b - h) / T if pair == codes.P_H else b - s) / (dp_dT * (rho_l - rho_v) / (rho_l * rho_v))
         if 0.0 < quality < 1.0:
             return on_dome(image, T, quality, 0, box, record)
@@ -148,7 +150,7 @@ def from_enthalpy_entropy(image: Pointer, h: float, s: float, box: Box, record: 
     if status > EXACT or record[field.PHASE] != LIQUID:
         return status
     T, rho = record[field.T], record[field.RHO]
-    behind = rho * (1.0 - 100.0 * _AT_EDGE)
+    behind = rho * (1.0 - 10.0 * _AT_EDGE)
     if rho > dome_edges(image, T)[0] * (1.0 + _AT_EDGE) or behind < box[2]:
         return status
     inner = across_isochores(image, codes.H_S, h, s, 0.0, (box[0], box[1], box[2], behind), record)

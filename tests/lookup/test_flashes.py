@@ -141,3 +141,12 @@ def test_cold_water_gets_the_warmer_of_its_two_roots(table):
     twin = table("water-wide").state(rho=cold.rho, p=cold.p)
     assert twin.T > 277.0
     assert table("water-wide").state(T=twin.T, rho=twin.rho).p == pytest.approx(cold.p, rel=1e-8)
+
+
+@pytest.mark.parametrize("exact", [False, True], ids=["table", "exact"])
+@pytest.mark.parametrize("other", ["h", "s"])
+def test_cold_vapor_beside_the_dome_stays_vapor(table, other, exact):
+    fluid = table("ethane-wide").model if exact else table("ethane-wide")
+    T = np.linspace(90.5, 100.0, 300)
+    vapor = fluid.state(T=T, rho=fluid.saturation(T=T).vapor.rho * (1.0 - 1e-9))
+    assert (fluid.state(p=vapor.p, **{other: vapor[other]}).phase == Phase.VAPOR).all()
