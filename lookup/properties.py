@@ -85,7 +85,7 @@ def suggestion(name: str, choices: Iterable[str]) -> str:
     """The tail of an error message about an unknown name."""
     choices = list(choices)
     close = [c for c in choices if c.lower() == name.lower()] or difflib.get_close_matches(name, choices, n=1)
-    return (f"did you mean {close[0]!r}? " if close else "") + "Choose from: " + ", ".join(choices)
+    return (f"did you mean {close[0]!r}? Choose" if close else "choose") + " from: " + ", ".join(choices)
 
 
 def describe(name: str) -> Property:

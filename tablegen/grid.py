@@ -16,7 +16,6 @@ Array = NDArray[np.float64]
 Box = tuple[slice, ...]
 
 MAX_NODES = 2_000_000_000
-CHUNK_NODES = 1 << 14
 _LARGEST_CHUNK = {2: (128, 128), 3: (32, 32, 16)}
 
 
