@@ -19,6 +19,7 @@ STABLE, ON_DOME, METASTABLE = range(3)
 
 _MAX_STEPS = 80
 _LAST_STEP = 1e-9  # relative to the dome's width; Newton's method squares it
+_ANCHOR_BITS = 36  # of T - Tc; the rest moves a second derivative by about 1e-11
 
 
 @inline
@@ -88,6 +89,26 @@ def saturation_values(image: Pointer, dT: float, rho_l: float, rho_v: float) -> 
     return (p, p_T, p_TT), (g + base[2], g_T + base[4], g_TT + g_TT_base)
 
 
+@inline
+def _carried(f: Triple, step: float) -> Triple:
+    return f[0] + step * f[1], f[1] + step * f[2], f[2]
+
+
+@kernel
+def _smooth_saturation_values(image: Pointer, T: float) -> tuple[Triple, Triple]:
+    """Solved at a rounded temperature and carried to T, so that neighbouring T share one rounding error.
+
+    In cold water that error exceeds the latent heat of a state 1e-9 inside the dome, and a flash that met
+    a different one would call the state liquid.
+    """
+    Tc = image[layout.TC]
+    fraction, exponent = math.frexp(Tc - T)
+    anchor = Tc - math.ldexp(float(int(fraction * 2.0**_ANCHOR_BITS)), exponent - _ANCHOR_BITS)
+    rho_l, rho_v, _p, _g = saturation_curve(image, anchor)
+    p, g = saturation_values(image, anchor - Tc, rho_l, rho_v)
+    return _carried(p, T - anchor), _carried(g, T - anchor)
+
+
 @unit(layout.COEXISTENCE_SLOT)
 def coexistence(image: Pointer, _: int, dT: float, rho_l: float, rho_v: float, out: Pointer) -> int:
     """From guessed densities: (rho_liquid, rho_vapor, p, g, p_T, g_T, p_TT, g_TT) at Tc + dT."""
@@ -105,7 +126,7 @@ def surface(image: Pointer, kind: int, T: float, rho: float, _: float, record: P
     if Tc > T and kind != METASTABLE:
         rho_l, rho_v, _p, _g = saturation_curve(image, T)
         if rho_v < rho < rho_l or kind == ON_DOME:
-            p, g = saturation_values(image, T - Tc, rho_l, rho_v)
+            p, g = _smooth_saturation_values(image, T)
             return finish(
                 record, T, rho, two_phase_jet(rho, p, g), lever(rho, rho_l, rho_v), TWO_PHASE, EXACT
             )

@@ -150,3 +150,12 @@ def test_cold_vapor_beside_the_dome_stays_vapor(table, other, exact):
     T = np.linspace(90.5, 100.0, 300)
     vapor = fluid.state(T=T, rho=fluid.saturation(T=T).vapor.rho * (1.0 - 1e-9))
     assert (fluid.state(p=vapor.p, **{other: vapor[other]}).phase == Phase.VAPOR).all()
+
+
+@pytest.mark.parametrize("exact", [False, True], ids=["table", "exact"])
+@pytest.mark.parametrize("other", ["h", "s"])
+def test_cold_water_just_inside_the_dome_stays_two_phase(table, other, exact):
+    fluid = table("water-wide").model if exact else table("water-wide")
+    T = np.linspace(273.3, 276.0, 300)
+    wet = fluid.state(T=T, rho=fluid.saturation(T=T).liquid.rho * (1.0 - 1e-9))
+    assert (fluid.state(p=wet.p, **{other: wet[other]}).phase == Phase.TWO_PHASE).all()
