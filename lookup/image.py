@@ -9,18 +9,17 @@ from numpy.typing import ArrayLike, NDArray
 from lookup.kernels.compiler import Unit
 from lookup.kernels.entries import apply_unit
 from lookup.kernels.layout import HEADER_SIZE, LENGTH
-
-_LINE = 8  # float64 values in a cache line
+from lookup.kernels.memory import LINE
 
 
 class Image:
     """Header numbers and sections, packed read-only with every section aligned to a cache line."""
 
     def __init__(self, numbers: Mapping[int, float], sections: Mapping[int, NDArray[Any]]) -> None:
-        lengths = [-(-array.nbytes // (8 * _LINE)) * _LINE for array in sections.values()]
-        memory = np.zeros(HEADER_SIZE + sum(lengths) + _LINE)
-        skip = -(memory.ctypes.data // 8) % _LINE
-        self.array = memory[skip : skip + len(memory) - _LINE]
+        lengths = [-(-array.nbytes // (8 * LINE)) * LINE for array in sections.values()]
+        memory = np.zeros(HEADER_SIZE + sum(lengths) + LINE)
+        skip = -(memory.ctypes.data // 8) % LINE
+        self.array = memory[skip : skip + len(memory) - LINE]
         self.numbers = dict(numbers)
         self.sections = {}
         self.array[list(numbers)] = list(numbers.values())

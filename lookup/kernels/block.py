@@ -9,6 +9,7 @@ from lookup.kernels.flash import PAIR_MASK
 from lookup.kernels.memory import Pointer, scratch
 from lookup.kernels.record import FIRST_INPUT, SECOND_INPUT, SOLVED, STRIDE, load_jet
 from lookup.kernels.thermo import energies, responses, slopes
+from lookup.kernels.vectors import prefer_wide_vectors
 
 DEFERRED = 99  # the status of a state that a fast path leaves to the flash
 WANTS_COMPOSITION = 0x10000  # added to a block's `kind`: a mixture's zeta is needed
@@ -16,6 +17,7 @@ WANTS_COMPOSITION = 0x10000  # added to a block's `kind`: a mixture's zeta is ne
 
 @inline
 def _basic_properties(block: Pointer, count: int) -> None:
+    prefer_wide_vectors()
     for i in range(count):
         T, rho = block[field.T * STRIDE + i], block[field.RHO * STRIDE + i]
         jet, v = load_jet(block, field.P * STRIDE + i, STRIDE), 1.0 / rho

@@ -7,8 +7,9 @@ from lookup.kernels import layout
 from lookup.kernels import record as field
 from lookup.kernels.codes import EXACT, NOT_CONVERGED, UNDEFINED
 from lookup.kernels.compiler import call, entry, inline, kernel
-from lookup.kernels.memory import Pointer, advance, bytes_at, doubles_at, scratch
+from lookup.kernels.memory import LINE, Pointer, advance, bytes_at, doubles_at, prefetch, scratch
 from lookup.kernels.record import BASIC, BLOCK, BLOCK_SIZE, FIRST_INPUT, SECOND_INPUT, SIZE, STRIDE
+from lookup.kernels.vectors import prefer_wide_vectors
 
 
 @entry
@@ -38,6 +39,7 @@ def load_record(image: Pointer, block: Pointer, i: int, transport: bool, record:
 
 @inline
 def _gather(source: int, step: int, first: int, count: int, row: Pointer) -> None:
+    prefer_wide_vectors()
     values = advance(doubles_at(source), first * step)
     if step == 1:
         for i in range(count):
@@ -48,8 +50,23 @@ def _gather(source: int, step: int, first: int, count: int, row: Pointer) -> Non
 
 
 @inline
+def _is_byte(code: int) -> bool:
+    return code == field.PHASE or code == field.STATUS or code == field.VALID
+
+
+@inline
+def _fetch_ahead(addresses: Any, codes: Any, first: int, stop: int) -> None:
+    """Fetch this block's outputs and the next one's inputs, so that they arrive while it is solved."""
+    for k in range(len(codes)):
+        start, wanted = (first + BLOCK, codes[k] == 1) if k < 3 else (first, not _is_byte(codes[k]))
+        for i in range(start, min(start + BLOCK, stop) if wanted else start, LINE):
+            prefetch(advance(doubles_at(addresses[k]), i))
+
+
+@inline
 def _copy_out(code: int, target: int, first: int, count: int, row: Pointer) -> None:
-    if code == field.PHASE or code == field.STATUS or code == field.VALID:
+    prefer_wide_vectors()
+    if _is_byte(code):
         small = advance(bytes_at(target), first)
         for i in range(count):
             small[i] = int(row[i])
@@ -78,6 +95,7 @@ def solve_many(address: int, kind: int, start: int, stop: int, arrays: Any) -> t
         for k in range(3):
             row = FIRST_INPUT + k if k < 2 else field.X
             _gather(addresses[k], codes[k], first, count, advance(block, row * STRIDE))
+        _fetch_ahead(addresses, codes, first, stop)
         failed += call(layout.BLOCK_SLOT, image, kind, count, 0.0, 0.0, block)
         for i in range(count if failed and first_failed < 0 else 0):
             if first_failed < 0 and block[field.STATUS * STRIDE + i] > EXACT:

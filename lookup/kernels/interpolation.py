@@ -16,7 +16,7 @@ from lookup.kernels.memory import Pointer, advance, as_integers, scratch
 from lookup.kernels.polynomials import PATCH, REDUCED, finish_patches, reduce_patch
 from lookup.kernels.record import BLOCK, FIRST_INPUT, SECOND_INPUT, STRIDE, fail, finish, load_jet, store_jet
 from lookup.kernels.thermo import lever, two_phase_jet
-from lookup.kernels.vectors import LANES
+from lookup.kernels.vectors import WIDE, prefer_wide_vectors
 
 GIVEN = -1  # the `kind` of `lookup_block` when the rows T and RHO are filled already
 _BESIDE_DOME = 1e-9  # a state this close to a saturated density is left to the flash, which settles its phase
@@ -50,6 +50,7 @@ def surface(image: Pointer, kind: int, T: float, rho: float, x: float, record: P
 @inline
 def _find_leaves(image: Pointer, count: int, block: Pointer, leaves: Pointer, flagged: Pointer) -> int:
     """Fill in each state's leaf, and list the states that are not plainly one-phase. Returns their number."""
+    prefer_wide_vectors()
     box, zone, index = range_at(image, 1.0, 1.0), exact_zone(image), cell_index(image)
     keys = as_integers(scratch(_KEYS))
     for i in range(count):
@@ -66,7 +67,8 @@ def _find_leaves(image: Pointer, count: int, block: Pointer, leaves: Pointer, fl
 
 @inline
 def _evaluate_cells(image: Pointer, count: int, block: Pointer, leaves: Pointer) -> None:
-    """Every state's one-phase jet: along T one state at a time, then along rho four at a time."""
+    """Every state's one-phase jet: along T one state at a time, then along rho eight at a time."""
+    prefer_wide_vectors()
     cells, centres = section(image, layout.CELLS), section(image, layout.CENTRES)
     reduced = scratch(_REDUCED)
     for first in range(0, count, _GROUP):
@@ -79,11 +81,11 @@ def _evaluate_cells(image: Pointer, count: int, block: Pointer, leaves: Pointer)
             )
             block[_OFFSET * STRIDE + i] = block[field.RHO * STRIDE + i] - centre[1]
             block[_G0 * STRIDE + i] = centre[2]
-        for i in range(last, last + -last % LANES):  # so that the idle lanes hold no subnormal rubbish
+        for i in range(last, last + -last % WIDE):  # so that the idle lanes hold no subnormal rubbish
             block[_OFFSET * STRIDE + i] = 0.0
             for k in range(REDUCED):
                 reduced[REDUCED * (i - first) + k] = 0.0
-        for i in range(first, last, LANES):
+        for i in range(first, last, WIDE):
             source, offsets = advance(reduced, REDUCED * (i - first)), advance(block, _OFFSET * STRIDE + i)
             finish_patches(source, offsets, advance(block, field.P * STRIDE + i), STRIDE)
     Tc, rho_c = image[layout.TC], image[layout.RHO_C]

@@ -9,6 +9,7 @@ from numba.core import cgutils
 from lookup.kernels.compiler import DOUBLES, intrinsic
 
 Pointer = Any
+LINE = 8  # float64 values in a cache line
 
 
 def _cast(source: Any, target: Any, instruction: str) -> Any:
@@ -74,14 +75,14 @@ def as_singles(_: Any, pointer: Any) -> Any:
 
 @intrinsic
 def prefetch(_: Any, pointer: Any) -> Any:
-    """Start loading a cache line. Any address is safe."""
+    """Start loading a line into the second-level cache. Any address is safe."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         word = ir.IntType(32)
         address = builder.bitcast(arguments[0], cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(hint, [address, word(0), word(3), word(1)])
+        builder.call(hint, [address, word(0), word(2), word(1)])
         return context.get_dummy_value()
 
     return types.none(pointer), generate

@@ -18,6 +18,7 @@ from lookup.kernels.memory import Pointer, advance, as_integers, as_singles, scr
 from lookup.kernels.octaves import FRACTION_BITS, FRACTION_MASK, octave_key, positive_key
 from lookup.kernels.record import BLOCK, BLOCK_SIZE, FIRST_INPUT, SECOND_INPUT, STRIDE, load_jet
 from lookup.kernels.thermo import slopes, variable
+from lookup.kernels.vectors import prefer_wide_vectors
 
 LAST_PAIR = codes.H_S
 CENTRE, PER_SCALE, FLOOR, FIRST_NODE, NODES, DEPTH, IS_POSITIVE = range(7)
@@ -83,6 +84,7 @@ def _clip(box: Box, T: float, rho: float) -> tuple[float, float]:
 @inline
 def _steps(first: int, second: int, box: Box, Tc: float, count: int, block: Pointer) -> None:
     """A Newton step for every state, into _NEXT_T and _NEXT_RHO; _DONE is 1 where it is negligible."""
+    prefer_wide_vectors()
     for i in range(count):
         T, rho = block[field.T * STRIDE + i], block[field.RHO * STRIDE + i]
         jet = load_jet(block, field.P * STRIDE + i, STRIDE)

@@ -1,13 +1,12 @@
 """Polynomials of degree seven with their derivatives, in explicit vector instructions."""
 
-import itertools
 from typing import Any
 
 from numba import types
 
 from lookup.kernels.compiler import DOUBLES, inline, intrinsic
 from lookup.kernels.memory import Pointer
-from lookup.kernels.vectors import LANES, VECTOR, Lanes
+from lookup.kernels.vectors import LANES, VECTOR, WIDE, Lanes
 
 ORDER = 8
 PATCH = ORDER * ORDER
@@ -64,11 +63,9 @@ def reduce_patch(_: Any, coefficients: Any, x: Any, reduced: Any) -> Any:
     """The first half of `patch_derivatives`: write the polynomials in y that are f, f_x and f_xx / 2 at x."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        v = Lanes(builder)
-        x = v.splat(arguments[1])
-        halves = [_down_rows(v, arguments[0], offset, ORDER, x) for offset in (0, LANES)]
-        for order, half in itertools.product(range(3), range(2)):
-            v.store(halves[half][order], arguments[2], order * ORDER + half * LANES)
+        v = Lanes(builder, ORDER)
+        for order, row in enumerate(_down_rows(v, arguments[0], 0, ORDER, v.splat(arguments[1]))):
+            v.store(row, arguments[2], order * ORDER)
         return context.get_dummy_value()
 
     return types.none(DOUBLES, types.float64, DOUBLES), generate
@@ -76,10 +73,10 @@ def reduce_patch(_: Any, coefficients: Any, x: Any, reduced: Any) -> Any:
 
 @intrinsic
 def finish_patches(_: Any, reduced: Any, y: Any, out: Any, stride: Any) -> Any:
-    """The second half, for four states with a lane each. Their six results go to rows of `out`."""
+    """The second half, for eight states with a lane each. Their six results go to rows of `out`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        v = Lanes(builder)
+        v = Lanes(builder, WIDE)
         y = v.load(arguments[1], 0)
         f, f_x, half_xx = (
             _horner(v, v.columns(arguments[0], order * ORDER, REDUCED, ORDER), y) for order in range(3)

@@ -1,4 +1,4 @@
-"""Explicit vector arithmetic, four doubles at a time. LLVM lowers it to whatever the processor has."""
+"""Explicit vector arithmetic, four or eight doubles at a time. LLVM fits it to the processor."""
 
 from typing import Any
 
@@ -9,53 +9,57 @@ from numba.core import cgutils
 from lookup.kernels.compiler import DOUBLES, intrinsic
 
 LENGTH = 64  # of the vectors that `dot` and `add_multiple` take
-LANES = 4
+LANES, WIDE = 4, 8
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_VECTOR_POINTER = VECTOR.as_pointer()
 _INDEX = ir.IntType(32)
 
 
 class Lanes:
-    """Emits arithmetic on four doubles at a time."""
+    """Emits arithmetic on `width` doubles at a time."""
 
-    def __init__(self, builder: Any) -> None:
-        self.builder = builder
-        signature = ir.FunctionType(VECTOR, [VECTOR] * 3)
-        self._fma = cgutils.get_or_insert_function(builder.module, signature, "llvm.fmuladd.v4f64")
+    def __init__(self, builder: Any, width: int = LANES) -> None:
+        self.builder, self.width = builder, width
+        self._vector = ir.VectorType(ir.DoubleType(), width)
+        signature = ir.FunctionType(self._vector, [self._vector] * 3)
+        self._fma = cgutils.get_or_insert_function(builder.module, signature, f"llvm.fmuladd.v{width}f64")
 
     def fma(self, a: Any, b: Any, c: Any) -> Any:
         return self.builder.call(self._fma, [a, b, c])
 
     def times(self, a: Any, b: Any) -> Any:
-        return self.builder.fmul(a, VECTOR([float(v) for v in b]) if isinstance(b, list) else b)
+        return self.builder.fmul(a, self._vector([float(v) for v in b]) if isinstance(b, list) else b)
 
     def pick(self, a: Any, b: Any, lanes: list[int]) -> Any:
-        return self.builder.shuffle_vector(a, b, ir.VectorType(_INDEX, LANES)(lanes))
+        return self.builder.shuffle_vector(a, b, ir.VectorType(_INDEX, len(lanes))(lanes))
 
     def splat(self, value: Any) -> Any:
-        first = self.builder.insert_element(VECTOR(ir.Undefined), value, _INDEX(0))
-        return self.pick(first, first, [0] * LANES)
+        first = self.builder.insert_element(self._vector(ir.Undefined), value, _INDEX(0))
+        return self.pick(first, first, [0] * self.width)
 
-    def _address(self, pointer: Any, offset: int, kind: Any = _VECTOR_POINTER) -> Any:
+    def _address(self, pointer: Any, offset: int, width: int) -> Any:
+        kind = ir.VectorType(ir.DoubleType(), width).as_pointer()
         return self.builder.bitcast(self.builder.gep(pointer, [_INDEX(offset)]), kind)
 
-    def load(self, pointer: Any, offset: int) -> Any:
-        return self.builder.load(self._address(pointer, offset), align=8)
+    def load(self, pointer: Any, offset: int, width: int | None = None) -> Any:
+        return self.builder.load(self._address(pointer, offset, width or self.width), align=8)
 
     def store(self, vector: Any, pointer: Any, offset: int) -> None:
-        self.builder.store(vector, self._address(pointer, offset), align=8)
+        self.builder.store(vector, self._address(pointer, offset, self.width), align=8)
+
+    def _join(self, parts: list[Any]) -> Any:
+        while len(parts) > 1:
+            lanes = list(range(2 * parts[0].type.count))
+            parts = [self.pick(a, b, lanes) for a, b in zip(parts[::2], parts[1::2], strict=True)]
+        return parts[0]
 
     def columns(self, pointer: Any, offset: int, stride: int, count: int) -> list[Any]:
-        """Transpose four rows that lie `stride` apart. Loading them by halves saves half the shuffles."""
-        pair = ir.VectorType(ir.DoubleType(), 2).as_pointer()
+        """Transpose `width` rows that lie `stride` apart. Loading pairs saves most of the shuffles."""
+        firsts = [k + side for k in range(0, self.width, 2) for side in (0, self.width)]
         found = []
         for start in range(offset, offset + count, 2):
-            rows = [
-                self.builder.load(self._address(pointer, start + k * stride, pair), align=8)
-                for k in range(LANES)
-            ]
-            even, odd = (self.pick(rows[k], rows[k + 2], [0, 1, 2, 3]) for k in range(2))
-            found += [self.pick(even, odd, [0, 4, 2, 6]), self.pick(even, odd, [1, 5, 3, 7])]
+            rows = [self.load(pointer, start + k * stride, 2) for k in range(self.width)]
+            even, odd = self._join(rows[::2]), self._join(rows[1::2])
+            found += [self.pick(even, odd, firsts), self.pick(even, odd, [k + 1 for k in firsts])]
         return found
 
     def sums(self, vectors: list[Any]) -> Any:
@@ -67,6 +71,22 @@ class Lanes:
 
     def unpack(self, vector: Any, count: int = LANES) -> list[Any]:
         return [self.builder.extract_element(vector, _INDEX(lane)) for lane in range(count)]
+
+
+@intrinsic
+def prefer_wide_vectors(_: Any) -> Any:
+    """Let loops take eight doubles at a time, where on Intel processors LLVM would stop at four.
+
+    Call it in the function that holds the loop: that is vectorised before it is inlined.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        set.add(
+            builder.function.attributes, '"prefer-vector-width"="512"'
+        )  # its own `add` refuses this
+        return context.get_dummy_value()
+
+    return types.none(), generate
 
 
 @intrinsic

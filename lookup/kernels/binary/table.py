@@ -28,7 +28,7 @@ from lookup.kernels.limits import (
     molar_mass,
     range_at,
 )
-from lookup.kernels.memory import Pointer, advance, as_integers, prefetch, scratch
+from lookup.kernels.memory import LINE, Pointer, advance, as_integers, prefetch, scratch
 from lookup.kernels.octaves import fraction_key
 from lookup.kernels.polynomials import ORDER, PATCH, patch_derivatives, slice_at, slice_slope_at
 from lookup.kernels.record import (
@@ -164,7 +164,7 @@ def lookup_block(image: Pointer, kind: int, size: float, _: float, __: float, bl
             block[field.X * STRIDE + i],
         )
         ahead = advance(cells, _STACK * (leaves[min(i + 1, count - 1)] >> 1))
-        for offset in range(0, _STACK, 8):
+        for offset in range(0, _STACK, LINE):
             prefetch(advance(ahead, offset))
         if leaves[i] & 1:
             block[field.STATUS * STRIDE + i] = DEFERRED
