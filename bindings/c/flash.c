@@ -47,7 +47,7 @@ static int across_isochores(const cxt_table *table, int pair, double p, double s
         properties q = properties_at(at);
         double T = at->T, residual = at->f.p - p, slope = q.dp_drho;
         if (miss == 0.0 && pair != CXT_P_T) {
-            slope += thermal_term(T, rho, q) / q.cv;
+            slope += thermal_term(T, 1.0 / rho, q) / q.cv;
         } else if (miss < 0.0 && fabs(residual) <= 1e-3 * table->slack * T * q.dp_dT) {
             /* On the coldest isotherm the residual is flat across the dome: the lever rule decides. */
             residual = miss * q.cv / T, slope = q.dp_dT / (rho * rho);

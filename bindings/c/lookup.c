@@ -23,18 +23,19 @@ static int solve(const cxt_table *table, int pair, int count, block *restrict b)
         set_point(b, i, cxt_failed(b->status[i]) ? NOWHERE : at);
         failed += cxt_failed(b->status[i]);
     }
+    for (int i = 0; i < count; i++) b->v[i] = 1.0 / b->rho[i];
     return failed;
 }
 
 static int refuse(int count, block *b) {
-    for (int i = 0; i < count; i++) set_point(b, i, NOWHERE), b->status[i] = CXT_BAD_INPUT;
+    for (int i = 0; i < count; i++) set_point(b, i, NOWHERE), b->v[i] = NAN, b->status[i] = CXT_BAD_INPUT;
     return count;
 }
 
 ALWAYS_INLINE cxt_state state_at(const cxt_table *table, const block *b, int i) {
     double T = b->T[i], rho = b->rho[i];
-    properties q = properties_of(T, rho, jet_at(b, i));
-    double thermal = thermal_term(T, rho, q);
+    properties q = properties_with(T, rho, b->v[i], jet_at(b, i));
+    double thermal = thermal_term(T, b->v[i], q);
     int one_phase = T >= table->Tc ? CXT_SUPERCRITICAL : rho > table->rho_c ? CXT_LIQUID : CXT_VAPOR;
     int phase = isnan(T) ? CXT_UNDEFINED : isnan(b->quality[i]) ? one_phase : CXT_TWO_PHASE;
     return (cxt_state){T,
@@ -89,6 +90,17 @@ static void write_columns(const cxt_table *restrict table, int count, const bloc
     WRITE(status);
 }
 
+ALWAYS_INLINE void fetch(const double *column, size_t from, size_t count) {
+    for (size_t i = from; column && i < from + BLOCK && i < count; i += 8) PREFETCH(column + i);
+}
+
+/* Fetch a block's outputs, so that they arrive while it is solved. */
+ALWAYS_INLINE void fetch_columns(const cxt_columns *out, size_t from, size_t count) {
+    const double *columns[] = {out->T, out->rho, out->p,  out->u, out->h,       out->s,     out->a,
+                               out->g, out->cv,  out->cp, out->w, out->dp_drho, out->dp_dT, out->quality};
+    for (size_t k = 0; k < sizeof columns / sizeof *columns; k++) fetch(columns[k], from, count);
+}
+
 static int wants_transport(const cxt_columns *out) {
     return out->viscosity || out->conductivity || out->correlation_length || out->thermal_diffusivity ||
            out->prandtl;
@@ -118,6 +130,8 @@ size_t cxt_lookup_many(const cxt_table *table, int pair, size_t count, const dou
         int size = count - from < BLOCK ? (int)(count - from) : BLOCK;
         for (int i = 0; answerable && i < size; i++)
             b.first[i] = first[from + (size_t)i], b.second[i] = second[from + (size_t)i];
+        fetch(first, from + BLOCK, count), fetch(second, from + BLOCK, count);
+        fetch_columns(out, from, count);
         failed += (size_t)(answerable ? solve(table, pair, size, &b) : refuse(size, &b));
         write_columns(table, size, &b, out, from);
         for (int i = 0; extras && i < size; i++) {

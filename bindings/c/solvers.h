@@ -2,13 +2,22 @@
 #ifndef CXT_SOLVERS_H
 #define CXT_SOLVERS_H
 
+/* On Intel processors, GCC would vectorise loops to half the width that AVX-512 allows. */
+#if defined(__AVX512F__) && __GNUC__ >= 8 && !defined(__clang__) && !defined(CXT_PLAIN_C)
+#pragma GCC target("prefer-vector-width=512")
+#endif
+
 #include "table.h"
 #include "thermo.h"
 
 #ifdef __GNUC__
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
+#define ALIGNED __attribute__((aligned(64)))
+#define PREFETCH(address) __builtin_prefetch(address, 0, 2)
 #else
 #define ALWAYS_INLINE static inline
+#define ALIGNED
+#define PREFETCH(address) (void)(address)
 #endif
 
 /* A state on the equilibrium surface. It has two phases unless its quality is NaN. */
@@ -28,8 +37,9 @@ enum { BLOCK = 128, ROW = BLOCK + 8, DEFERRED = -1 };
 
 /* Points by rows, so that loops over them vectorise. A DEFERRED one is left to the bracketed flash. */
 typedef struct {
-    double first[ROW], second[ROW], T[ROW], rho[ROW];
+    ALIGNED double first[ROW], second[ROW], T[ROW], rho[ROW];
     double p[ROW], F_T[ROW], g[ROW], F_TT[ROW], F_Tr[ROW], F_rr[ROW], quality[ROW];
+    double v[ROW]; /* 1 / rho, once the block is solved */
     int status[ROW];
 } block;
 

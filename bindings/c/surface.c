@@ -1,6 +1,7 @@
 /* The equilibrium surface at (T, rho): the saturation curve decides the phase, and a cell gives the rest. */
-#include "lanes.h"
 #include "solvers.h"
+
+#include "lanes.h"
 
 #define BESIDE_DOME 1e-9 /* a state this close to a saturated density is left to the flash to settle */
 enum { NO_LEAF = -3 };   /* out of range */
@@ -8,10 +9,10 @@ enum { GROUP = 32 };     /* states whose reduced cells fit in the fastest cache 
 
 typedef struct {
     lanes value, slope, half_curvature;
-} quartet;
+} series;
 
-/* Four polynomials at once. */
-ALWAYS_INLINE quartet horner_of(const lanes *terms, lanes x) {
+/* A polynomial in each lane. */
+ALWAYS_INLINE series horner(const lanes *terms, lanes x) {
     lanes half = terms[7], value = times_plus(half, x, terms[6]), slope = times_plus(half, x, value);
     value = times_plus(value, x, terms[5]);
     for (int power = 4; power >= 0; power--) {
@@ -19,14 +20,7 @@ ALWAYS_INLINE quartet horner_of(const lanes *terms, lanes x) {
         slope = times_plus(slope, x, value);
         value = times_plus(value, x, terms[power]);
     }
-    return (quartet){value, slope, half};
-}
-
-/* The same, where the coefficients of one power lie `stride` from those of the next. */
-ALWAYS_INLINE quartet horner(const double *terms, int stride, lanes x) {
-    lanes rows[ORDER];
-    for (int power = 0; power < ORDER; power++) rows[power] = load(terms + power * stride);
-    return horner_of(rows, x);
+    return (series){value, slope, half};
 }
 
 ALWAYS_INLINE saturation saturation_at(const cxt_table *table, double T) {
@@ -34,7 +28,9 @@ ALWAYS_INLINE saturation saturation_at(const cxt_table *table, double T) {
     octave bin = ((const octave *)table->sections[CURVE_INDEX].start)[(key >> 32) - ZERO_BIN];
     const segment *part = (const segment *)table->sections[CURVE].start + bin.first_segment;
     part += subdivision(key, bin.depth);
-    quartet f = horner(part->terms, 4, splat(T - table->Tc - part->centre));
+    lanes rows[ORDER];
+    for (int power = 0; power < ORDER; power++) rows[power] = load_four(part->terms + 4 * power);
+    series f = horner(rows, splat(T - table->Tc - part->centre));
     lanes curvature = plus(f.half_curvature, f.half_curvature);
     return (saturation){LANE(f.value, 0),
                         LANE(f.value, 1),
@@ -47,32 +43,34 @@ saturation cxti_saturation(const cxt_table *table, double T) { return saturation
 /* A cell at one temperature: the polynomials in rho that are its value, and its slope and half its curvature
  * in T. */
 typedef struct {
-    double terms[3][ORDER];
+    ALIGNED double terms[3][ORDER];
 } reduced;
 
 ALWAYS_INLINE void reduce(const double *terms, double x, reduced *to) {
-    for (int half = 0; half < ORDER; half += 4) {
-        quartet f = horner(terms + half, ORDER, splat(x));
-        store(f.value, to->terms[0] + half);
-        store(f.slope, to->terms[1] + half);
-        store(f.half_curvature, to->terms[2] + half);
+    for (int first = 0; first < ORDER; first += WIDTH) {
+        lanes rows[ORDER];
+        for (int power = 0; power < ORDER; power++) rows[power] = load(terms + power * ORDER + first);
+        series f = horner(rows, splat(x));
+        store(f.value, to->terms[0] + first);
+        store(f.slope, to->terms[1] + first);
+        store(f.half_curvature, to->terms[2] + first);
     }
 }
 
-/* One polynomial of each of four reduced cells, with a lane for each cell. */
-ALWAYS_INLINE quartet across(const reduced *four, int which, lanes y) {
+/* One polynomial of each of WIDTH reduced cells, with a lane for each cell. */
+ALWAYS_INLINE series across(const reduced *cells, int which, lanes y) {
     lanes columns[ORDER];
     for (int power = 0; power < ORDER; power += 2)
-        transpose(four->terms[which] + power, 3 * ORDER, columns + power);
-    return horner_of(columns, y);
+        transpose(cells->terms[which] + power, 3 * ORDER, columns + power);
+    return horner(columns, y);
 }
 
-/* The one-phase jets of a block's states, in these cells: along T one at a time, then along rho in fours. */
+/* The one-phase jets of a block's states, in these cells: along T singly, then along rho in lanes. */
 static void evaluate_cells(const cxt_table *table, int count, const int *leaves, block *restrict b) {
     const cell *cells = table->sections[CELLS].start;
     const centre *centres = table->sections[CENTRES].start;
     reduced group[GROUP];
-    double y[GROUP], g[GROUP], rho[GROUP];
+    ALIGNED double y[GROUP], g[GROUP], rho[GROUP];
     for (int first = 0; first < count; first += GROUP) {
         int size = count - first < GROUP ? count - first : GROUP;
         for (int k = 0; k < size; k++) {
@@ -80,10 +78,10 @@ static void evaluate_cells(const cxt_table *table, int count, const int *leaves,
             reduce(cells[number].terms, b->T[i] - centres[number].T, group + k);
             y[k] = b->rho[i] - centres[number].rho, g[k] = centres[number].g, rho[k] = b->rho[i];
         }
-        for (int k = size; k % 4; k++) group[k] = group[0], y[k] = g[k] = rho[k] = 0.0;
-        for (int k = 0, i = first; k < size; k += 4, i += 4) {
+        for (int k = size; k % WIDTH; k++) group[k] = group[0], y[k] = g[k] = rho[k] = 0.0;
+        for (int k = 0, i = first; k < size; k += WIDTH, i += WIDTH) {
             lanes at = load(y + k);
-            quartet f = across(group + k, 0, at), f_T = across(group + k, 1, at);
+            series f = across(group + k, 0, at), f_T = across(group + k, 1, at);
             lanes half_TT = across(group + k, 2, at).value;
             store(plus(times(load(rho + k), f.slope), times(splat(-1.0), f.value)), b->p + i);
             store(f_T.value, b->F_T + i);

@@ -14,15 +14,20 @@ typedef struct {
     double u, h, s, a, cv, dp_drho, dp_dT;
 } properties;
 
-static inline properties properties_of(double T, double rho, jet f) {
-    double v = 1.0 / rho, s = -f.F_T * v, h = f.g + T * s;
+/* For a caller that has v = 1 / rho already. */
+static inline properties properties_with(double T, double rho, double v, jet f) {
+    double s = -f.F_T * v, h = f.g + T * s;
     return (properties){h - f.p * v,         h, s, f.g - f.p * v, -T * f.F_TT * v, rho * f.F_rr,
                         rho * f.F_Tr - f.F_T};
 }
 
+static inline properties properties_of(double T, double rho, jet f) {
+    return properties_with(T, rho, 1.0 / rho, f);
+}
+
 /* (cp - cv) dp/drho, which is also (w^2 - dp/drho) cv. */
-static inline double thermal_term(double T, double rho, properties q) {
-    double per_mass = q.dp_dT * (1.0 / rho);
+static inline double thermal_term(double T, double v, properties q) {
+    double per_mass = q.dp_dT * v;
     return T * per_mass * per_mass;
 }
 

@@ -2,6 +2,7 @@
 
 import functools
 import os
+import platform
 import shutil
 import subprocess
 from pathlib import Path
@@ -16,8 +17,10 @@ from tablegen.exports.sources import copy_sources
 
 STRICT = "-pedantic -Wall -Wextra -Werror"
 SANITIZERS = "-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
+NO_AVX512 = "-mno-avx512f" if platform.machine() == "x86_64" else ""
 FLAGS = {
     "vector": f"-O3 -march=native {STRICT}",
+    "narrow": f"-O3 -march=native {NO_AVX512} {STRICT}",
     "plain": f"-O2 -DCXT_PLAIN_C {STRICT}",
     "sanitized": f"-O1 -march=native {SANITIZERS}",
 }

@@ -56,7 +56,7 @@ def assert_agreement(table, found, expected):
         assert not len(differences), f"{name} differs. T, rho, here and in Python:\n{differences}"
 
 
-@pytest.mark.parametrize("kind", ["vector", "plain", "fortran"])
+@pytest.mark.parametrize("kind", ["vector", "narrow", "plain", "fortran"])
 @each_pair
 def test_100000_states_agree_with_python(read, table, pair, kind):
     inputs, expected = hard_case(table("co2"), pair, 100_000)
