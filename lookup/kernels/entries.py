@@ -60,7 +60,7 @@ def _fetch_ahead(addresses: Any, codes: Any, first: int, stop: int) -> None:
     for k in range(len(codes)):
         start, wanted = (first + BLOCK, codes[k] == 1) if k < 3 else (first, not _is_byte(codes[k]))
         for i in range(start, min(start + BLOCK, stop) if wanted else start, LINE):
-            prefetch(advance(doubles_at(addresses[k]), i))
+            prefetch(advance(doubles_at(addresses[k]), i), 2)
 
 
 @inline

@@ -74,15 +74,15 @@ def as_singles(_: Any, pointer: Any) -> Any:
 
 
 @intrinsic
-def prefetch(_: Any, pointer: Any) -> Any:
-    """Start loading a line into the second-level cache. Any address is safe."""
+def prefetch(_: Any, pointer: Any, level: Any) -> Any:
+    """Start loading a line into the cache of this constant level, 1 or 2. Any address is safe."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         word = ir.IntType(32)
         address = builder.bitcast(arguments[0], cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(hint, [address, word(0), word(2), word(1)])
+        builder.call(hint, [address, word(0), word(4 - level.literal_value), word(1)])
         return context.get_dummy_value()
 
-    return types.none(pointer), generate
+    return types.none(pointer, level), generate

@@ -81,9 +81,7 @@ def prefer_wide_vectors(_: Any) -> Any:
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        set.add(
-            builder.function.attributes, '"prefer-vector-width"="512"'
-        )  # its own `add` refuses this
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')  # its own `add` refuses this
         return context.get_dummy_value()
 
     return types.none(), generate

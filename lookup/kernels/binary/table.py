@@ -165,7 +165,7 @@ def lookup_block(image: Pointer, kind: int, size: float, _: float, __: float, bl
         )
         ahead = advance(cells, _STACK * (leaves[min(i + 1, count - 1)] >> 1))
         for offset in range(0, _STACK, LINE):
-            prefetch(advance(ahead, offset))
+            prefetch(advance(ahead, offset), 1)
         if leaves[i] & 1:
             block[field.STATUS * STRIDE + i] = DEFERRED
             deferred += 1
