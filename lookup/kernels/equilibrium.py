@@ -19,7 +19,8 @@ STABLE, ON_DOME, METASTABLE = range(3)
 
 _MAX_STEPS = 80
 _LAST_STEP = 1e-9  # relative to the dome's width; Newton's method squares it
-_ANCHOR_BITS = 36  # of T - Tc; the rest moves a second derivative by about 1e-11
+_COLD = 0.01  # the ratio of the saturated densities
+_ANCHOR_SPACING = 2.0**-14  # K; a carry this short is exact to rounding
 
 
 @inline
@@ -90,23 +91,27 @@ def saturation_values(image: Pointer, dT: float, rho_l: float, rho_v: float) -> 
 
 
 @inline
-def _carried(f: Triple, step: float) -> Triple:
-    return f[0] + step * f[1], f[1] + step * f[2], f[2]
+def _carried(f: Triple, step: float, curvature: float) -> Triple:
+    """f a short step further on, where it has this curvature."""
+    slope = f[1] + 0.5 * step * (f[2] + curvature)
+    return f[0] + 0.5 * step * (f[1] + slope), slope, curvature
 
 
 @kernel
-def _smooth_saturation_values(image: Pointer, T: float) -> tuple[Triple, Triple]:
-    """Solved at a rounded temperature and carried to T, so that neighbouring T share one rounding error.
+def _smooth_saturation_values(image: Pointer, T: float, rho_l: float, rho_v: float) -> tuple[Triple, Triple]:
+    """In the cold dome, carried from a rounded temperature, so that neighbouring T share one rounding error.
 
-    In cold water that error exceeds the latent heat of a state 1e-9 inside the dome, and a flash that met
-    a different one would call the state liquid.
+    In cold water that error exceeds the latent heat of a state 1e-9 inside the dome. A flash that met
+    a different one would call the state liquid, or from (h, s) miss its density.
     """
     Tc = image[layout.TC]
-    fraction, exponent = math.frexp(Tc - T)
-    anchor = Tc - math.ldexp(float(int(fraction * 2.0**_ANCHOR_BITS)), exponent - _ANCHOR_BITS)
+    p, g = saturation_values(image, T - Tc, rho_l, rho_v)
+    if rho_v > _COLD * rho_l:
+        return p, g
+    anchor = math.ceil(T / _ANCHOR_SPACING) * _ANCHOR_SPACING
     rho_l, rho_v, _p, _g = saturation_curve(image, anchor)
-    p, g = saturation_values(image, anchor - Tc, rho_l, rho_v)
-    return _carried(p, T - anchor), _carried(g, T - anchor)
+    p_anchor, g_anchor = saturation_values(image, anchor - Tc, rho_l, rho_v)
+    return _carried(p_anchor, T - anchor, p[2]), _carried(g_anchor, T - anchor, g[2])
 
 
 @unit(layout.COEXISTENCE_SLOT)
@@ -126,7 +131,7 @@ def surface(image: Pointer, kind: int, T: float, rho: float, _: float, record: P
     if Tc > T and kind != METASTABLE:
         rho_l, rho_v, _p, _g = saturation_curve(image, T)
         if rho_v < rho < rho_l or kind == ON_DOME:
-            p, g = _smooth_saturation_values(image, T)
+            p, g = _smooth_saturation_values(image, T, rho_l, rho_v)
             return finish(
                 record, T, rho, two_phase_jet(rho, p, g), lever(rho, rho_l, rho_v), TWO_PHASE, EXACT
             )

@@ -159,3 +159,10 @@ def test_cold_water_just_inside_the_dome_stays_two_phase(table, other, exact):
     T = np.linspace(273.3, 276.0, 300)
     wet = fluid.state(T=T, rho=fluid.saturation(T=T).liquid.rho * (1.0 - 1e-9))
     assert (fluid.state(p=wet.p, **{other: wet[other]}).phase == Phase.TWO_PHASE).all()
+
+
+def test_enthalpy_and_entropy_find_the_coldest_wet_water(table):
+    water = table("water-wide").model
+    wet = water.state(T=water.T_range[0], rho=np.linspace(200.0, 600.0, 1000))
+    back = water.state(h=wet.h, s=wet.s)
+    assert (np.abs(back.rho / wet.rho - 1.0) < _resolution(wet, ("h", "s"), "rho")).all()
