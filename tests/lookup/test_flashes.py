@@ -145,20 +145,20 @@ def test_cold_water_gets_the_warmer_of_its_two_roots(table):
 
 @pytest.mark.parametrize("exact", [False, True], ids=["table", "exact"])
 @pytest.mark.parametrize("other", ["h", "s"])
-def test_cold_vapor_beside_the_dome_stays_vapor(table, other, exact):
-    fluid = table("ethane-wide").model if exact else table("ethane-wide")
-    T = np.linspace(90.5, 100.0, 300)
-    vapor = fluid.state(T=T, rho=fluid.saturation(T=T).vapor.rho * (1.0 - 1e-9))
-    assert (fluid.state(p=vapor.p, **{other: vapor[other]}).phase == Phase.VAPOR).all()
-
-
-@pytest.mark.parametrize("exact", [False, True], ids=["table", "exact"])
-@pytest.mark.parametrize("other", ["h", "s"])
-def test_cold_water_just_inside_the_dome_stays_two_phase(table, other, exact):
-    fluid = table("water-wide").model if exact else table("water-wide")
-    T = np.linspace(273.3, 276.0, 300)
-    wet = fluid.state(T=T, rho=fluid.saturation(T=T).liquid.rho * (1.0 - 1e-9))
-    assert (fluid.state(p=wet.p, **{other: wet[other]}).phase == Phase.TWO_PHASE).all()
+@pytest.mark.parametrize(
+    ("name", "span", "side", "phase"),
+    [
+        ("ethane-wide", (90.5, 100.0), "vapor", Phase.VAPOR),
+        ("water-wide", (273.3, 276.0), "liquid", Phase.TWO_PHASE),
+    ],
+)
+def test_a_state_just_thinner_than_a_cold_saturated_one_keeps_its_phase(
+    table, name, span, side, phase, other, exact
+):
+    fluid = table(name).model if exact else table(name)
+    T = np.linspace(*span, 300)
+    state = fluid.state(T=T, rho=getattr(fluid.saturation(T=T), side).rho * (1.0 - 1e-9))
+    assert (fluid.state(p=state.p, **{other: state[other]}).phase == phase).all()
 
 
 def test_enthalpy_and_entropy_find_the_coldest_wet_water(table):
