@@ -91,7 +91,8 @@ static void write_columns(const cxt_table *restrict table, int count, const bloc
 }
 
 ALWAYS_INLINE void fetch(const double *column, size_t from, size_t count) {
-    for (size_t i = from; column && i < from + BLOCK && i < count; i += 8) PREFETCH(column + i);
+    for (size_t i = from; column && i < from + BLOCK && i < count; i += LINE / sizeof *column)
+        PREFETCH(column + i);
 }
 
 /* Fetch a block's outputs, so that they arrive while it is solved. */

@@ -6,7 +6,7 @@
 
 #define MAGIC "CXTFLAT\n"
 #define MAX_BYTES (UINT64_C(1) << 30)
-enum { VERSION = 1, LINE = 64 };
+enum { VERSION = 1 };
 
 /* No member needs padding. */
 typedef struct {

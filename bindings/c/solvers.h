@@ -12,7 +12,7 @@
 
 #ifdef __GNUC__
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
-#define ALIGNED __attribute__((aligned(64)))
+#define ALIGNED __attribute__((aligned(LINE)))
 #define PREFETCH(address) __builtin_prefetch(address, 0, 2)
 #else
 #define ALWAYS_INLINE static inline

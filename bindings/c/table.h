@@ -9,6 +9,8 @@
 #error "-ffast-math and -ffinite-math-only delete the checks for NaN: compile these files without them"
 #endif
 
+enum { LINE = 64 }; /* bytes in a cache line; the file's sections start on one */
+
 enum { PAIRS = CXT_RHO_U + 1, ORDER = 8, OCTAVES = 55, NO_CELL = -1 };
 
 /* The sections of a file, in order. There is one of guesses for each pair but (T, rho). */

@@ -14,7 +14,7 @@ REDUCED = 3 * ORDER
 
 
 def _horner(v: Lanes, rows: list[Any], x: Any) -> list[Any]:
-    """Value, slope and half the curvature of four polynomials. What goes unused costs nothing."""
+    """Value, slope and half the curvature of a polynomial in each lane. What goes unused costs nothing."""
     value, slope, half = rows[-1], None, None
     for row in reversed(rows[:-1]):
         half = slope if half is None else v.fma(half, x, slope)
