@@ -15,10 +15,11 @@ from typing import NamedTuple
 
 import psutil
 
-from tablegen import Recipe, tiles
-from tablegen.plan import make_plan
-from tablegen.workspace import InOrder, claim
-from tablegen.writer import writing
+from tablegen import Recipe
+from tablegen.building import tiles
+from tablegen.building.plan import make_plan
+from tablegen.building.workspace import InOrder, claim
+from tablegen.storage.writer import writing
 
 _POLL_SECONDS = 0.1
 _WRITER_NODES = (2000, 2000)

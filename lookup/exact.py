@@ -5,16 +5,18 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from lookup.curve import Curve
 from lookup.errors import ModelError
 from lookup.fluid import Fluid
-from lookup.kernels import block, derived, flash
+from lookup.kernels import block
+from lookup.kernels.flashes import flash
+from lookup.kernels.physics import derived
 from lookup.kernels.record import BASIC
 from lookup.models import catalogue
 from lookup.models.definition import Definition
 from lookup.properties import Property, describe
 from lookup.systems import system_for
 from lookup.systems.base import System
+from lookup.systems.curve import Curve
 
 
 class Model(Fluid):

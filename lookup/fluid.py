@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lookup.arrays import as_doubles
+from lookup.calls.arrays import as_doubles
+from lookup.calls.query import ON_ERROR, Query, composition, property_names
 from lookup.errors import StateError
-from lookup.image import Image
 from lookup.kernels import codes
 from lookup.kernels.codes import Phase
 from lookup.kernels.entries import solve_one
-from lookup.kernels.flash import PHASE_UNIT
+from lookup.kernels.flashes.flash import PHASE_UNIT
 from lookup.properties import PAIRS, PROPERTIES
-from lookup.query import ON_ERROR, Query, composition, property_names
 from lookup.state import CriticalPoint, Saturation, State, partial_state, scalar_state
+from lookup.systems.image import Image
 
 if TYPE_CHECKING:
     from lookup.exact import Model
@@ -158,7 +158,7 @@ class Fluid:
                     return state
         asked = Query(fluid, kind, a, b, x)
         if hasattr(a, "dims") or hasattr(b, "dims") or hasattr(x, "dims"):
-            from lookup.labelled import labelled_state
+            from lookup.calls.labelled import labelled_state
 
             return labelled_state(
                 fluid, asked.inputs(), props=props, on_error=on_error, phase=phase, out=out, threads=threads
@@ -194,7 +194,7 @@ class Fluid:
         fluid = self.model if exact else self
         inputs = {name: value for name, value in (("T", T), ("p", p), ("x", x)) if value is not None}
         if any(hasattr(value, "dims") for value in inputs.values()):
-            from lookup.labelled import labelled_saturation
+            from lookup.calls.labelled import labelled_saturation
 
             return labelled_saturation(fluid, inputs, props=props, kind=kind, on_error=on_error)
         pair, value = (codes.P_SATURATED, p) if T is None else (codes.T_SATURATED, T)
@@ -217,13 +217,13 @@ class Fluid:
 
     def pseudo_critical(self, *, p: Any, x: Any = None, on_error: str = "raise") -> State:
         """The state of greatest cp on each supercritical isobar."""
-        from lookup.widom import pseudo_critical_state
+        from lookup.calls.widom import pseudo_critical_state
 
         return pseudo_critical_state(self, as_doubles("p", p), x, on_error)
 
     def azeotrope(self, *, T: Any) -> Saturation:
         """A mixture's coexisting phases of equal composition. Raises `StateError` where there are none."""
-        from lookup.mixing import azeotrope
+        from lookup.calls.mixing import azeotrope
 
         return azeotrope(self, as_doubles("T", T))
 
@@ -233,6 +233,6 @@ class Fluid:
         The model forces zeta = x on the critical line, which distorts the heat of mixing: Jin et al.
         vouch for its order of magnitude only.
         """
-        from lookup.mixing import excess_enthalpy
+        from lookup.calls.mixing import excess_enthalpy
 
         return excess_enthalpy(self, p, T, x, on_error)

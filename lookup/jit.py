@@ -23,9 +23,9 @@ from lookup.kernels.codes import (
     T_QUALITY,
     T_RHO,
 )
-from lookup.kernels.compiler import call, entry, inline
 from lookup.kernels.entries import fail_first, first_state, is_transport, load_record, solve_first
-from lookup.kernels.memory import Pointer, doubles_at, scratch
+from lookup.kernels.machine.compiler import call, entry, inline
+from lookup.kernels.machine.memory import Pointer, doubles_at, scratch
 from lookup.kernels.record import BLOCK_SIZE, SIZE
 from lookup.properties import describe
 

@@ -41,7 +41,7 @@ class State:
     quality: Any
     phase: Any
     status: Any
-    _query: tuple[Any, ...] | None  # the fields of a `lookup.query.Query`
+    _query: tuple[Any, ...] | None  # the fields of a `lookup.calls.query.Query`
     _others: dict[str, Any]
 
     def __init__(self, values: dict[str, Any], query: tuple[Any, ...] | None = None) -> None:

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lookup.curve import Curve
 from lookup.errors import StoreError
 from lookup.exact import Model
-from lookup.interpolant import Interpolant
 from lookup.models import catalogue
 from lookup.systems import system_for
+from lookup.systems.curve import Curve
+from lookup.systems.interpolant import Interpolant
 from lookup.table import Table
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from lookup.exact import Model
 from lookup.fluid import Fluid
-from lookup.interpolant import Interpolant
 from lookup.kernels import layout
+from lookup.systems.interpolant import Interpolant
 
 
 class ExactZone(NamedTuple):

@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import ValidationError
 
-from lookup.arrays import as_doubles
-from lookup.kernels import transport as kernel
+from lookup.calls.arrays import as_doubles
+from lookup.kernels.physics import transport as kernel
 from lookup.models.definition import GAS_CONSTANT
 from lookup.models.transport import DATA, Enhancement, Transport
 from lookup.properties import suggestion
-from lookup.tomlfile import explain, read_toml
+from lookup.text.tomlfile import explain, read_toml
 
 __all__ = [
     "Enhancement",

@@ -17,16 +17,17 @@ from rich.filesize import decimal
 from rich.progress import MofNCompleteColumn, Progress
 
 from lookup import Table
-from tablegen import fitting, tiles
+from tablegen import fitting
+from tablegen.building import tiles
+from tablegen.building.measurement import measure_errors, sample_size
+from tablegen.building.plan import Plan, make_plan
+from tablegen.building.runners import Receiver, Runner, run_in_threads
+from tablegen.building.tiles import Tile
+from tablegen.building.workspace import InOrder, Workspace, check_output, claim
+from tablegen.dense.variables import stored_type
 from tablegen.errors import BuildError
-from tablegen.measurement import measure_errors, sample_size
-from tablegen.plan import Plan, make_plan
 from tablegen.recipe import Recipe, Source
-from tablegen.runners import Receiver, Runner, run_in_threads
-from tablegen.tiles import Tile
-from tablegen.variables import stored_type
-from tablegen.workspace import InOrder, Workspace, check_output, claim
-from tablegen.writer import writing
+from tablegen.storage.writer import writing
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -64,7 +65,7 @@ def _runner(
     if client is None and workers is None and scheduler is None and recipe.cluster is None:
         yield run_in_threads
         return
-    from tablegen import cluster
+    from tablegen.building import cluster
 
     connection: contextlib.AbstractContextManager[Any] = contextlib.nullcontext(client)
     if workers is not None:

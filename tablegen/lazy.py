@@ -11,11 +11,11 @@ from dask.base import tokenize
 from numpy.typing import NDArray
 
 from lookup.properties import describe
-from tablegen.grid import Grid
-from tablegen.plan import make_plan
+from tablegen.building.plan import make_plan
+from tablegen.building.tiles import chunks_per_tile
+from tablegen.dense.grid import Grid
+from tablegen.dense.variables import attributes, variable_name
 from tablegen.recipe import Recipe, Source
-from tablegen.tiles import chunks_per_tile
-from tablegen.variables import attributes, variable_name
 
 
 def _records(grid: Grid, record: np.dtype[Any], *indices: NDArray[np.intp]) -> NDArray[Any]:

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, ValidationError
 from lookup.models import catalogue
 from lookup.models.definition import Interval
 from lookup.properties import suggestion
-from lookup.tomlfile import Section, explain, read_toml
+from lookup.text.tomlfile import Section, explain, read_toml
 from tablegen.errors import RecipeError
 
 MAX_AXIS = 1_000_000

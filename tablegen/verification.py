@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 import lookup
 from lookup import Phase, State, Status, Table, store
 from tablegen import fitting
+from tablegen.building.measurement import measure_errors, sample_size
+from tablegen.dense.grid import Array, Chunking, Grid
+from tablegen.dense.variables import variable_name
 from tablegen.fitting.accuracy import hard_states
-from tablegen.grid import Array, Chunking, Grid
-from tablegen.measurement import measure_errors, sample_size
-from tablegen.seal import SEAL, compute_seal
-from tablegen.variables import variable_name
+from tablegen.storage.seal import SEAL, compute_seal
 
 MIN_SAMPLES, MAX_SAMPLES = 100, 100_000_000
 _SOLVED_CHUNKS = 12

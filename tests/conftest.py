@@ -14,7 +14,7 @@ import pytest
 import lookup
 import tablegen
 from lookup import store
-from tablegen.seal import SEAL, compute_seal
+from tablegen.storage.seal import SEAL, compute_seal
 
 
 @pytest.fixture(scope="session")

@@ -4,12 +4,12 @@ import math
 
 from lookup.kernels import codes, layout
 from lookup.kernels import record as field
-from lookup.kernels.compiler import call, inline, unit
-from lookup.kernels.flash import PAIR_MASK
-from lookup.kernels.memory import Pointer, scratch
+from lookup.kernels.flashes.flash import PAIR_MASK
+from lookup.kernels.machine.compiler import call, inline, unit
+from lookup.kernels.machine.memory import Pointer, scratch
+from lookup.kernels.machine.vectors import prefer_wide_vectors
+from lookup.kernels.physics.thermo import energies, responses, slopes
 from lookup.kernels.record import FIRST_INPUT, SECOND_INPUT, SOLVED, STRIDE, load_jet
-from lookup.kernels.thermo import energies, responses, slopes
-from lookup.kernels.vectors import prefer_wide_vectors
 
 DEFERRED = 99  # the status of a state that a fast path leaves to the flash
 WANTS_COMPOSITION = 0x10000  # added to a block's `kind`: a mixture's zeta is needed

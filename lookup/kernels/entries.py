@@ -6,10 +6,10 @@ from typing import Any
 from lookup.kernels import layout
 from lookup.kernels import record as field
 from lookup.kernels.codes import EXACT, NOT_CONVERGED, UNDEFINED
-from lookup.kernels.compiler import call, entry, inline, kernel
-from lookup.kernels.memory import LINE, Pointer, advance, bytes_at, doubles_at, prefetch, scratch
+from lookup.kernels.machine.compiler import call, entry, inline, kernel
+from lookup.kernels.machine.memory import LINE, Pointer, advance, bytes_at, doubles_at, prefetch, scratch
+from lookup.kernels.machine.vectors import prefer_wide_vectors
 from lookup.kernels.record import BASIC, BLOCK, BLOCK_SIZE, FIRST_INPUT, SECOND_INPUT, SIZE, STRIDE
-from lookup.kernels.vectors import prefer_wide_vectors
 
 
 @entry

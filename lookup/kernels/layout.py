@@ -1,12 +1,12 @@
 """Where things are in an image, and which slot holds which unit.
 
 An image is one flat float64 array with all that the kernels know of a fluid: a header, then sections.
-It is assembled in memory by `lookup.image` and is not a file format. A mixture's image states its
+It is assembled in memory by `lookup.systems.image` and is not a file format. A mixture's image states its
 critical point, range and exact zone in units of Tc(x) and rho_c(x).
 """
 
-from lookup.kernels.compiler import inline
-from lookup.kernels.memory import Pointer, advance
+from lookup.kernels.machine.compiler import inline
+from lookup.kernels.machine.memory import Pointer, advance
 
 # Header: numbers.
 TC, RHO_C, PC, T_MIN, T_MAX, RHO_MIN, RHO_MAX, ENERGY_ZERO, ENTROPY_ZERO = range(9)

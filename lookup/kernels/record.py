@@ -7,8 +7,8 @@ STRIDE for each field, so that loops over states vectorise.
 import math
 
 from lookup.kernels.codes import UNDEFINED
-from lookup.kernels.compiler import inline, kernel
-from lookup.kernels.memory import Pointer
+from lookup.kernels.machine.compiler import inline, kernel
+from lookup.kernels.machine.memory import Pointer
 
 # What a solver finds. P to F_RR are a `Jet`.
 T, RHO, P, F_T, G, F_TT, F_TR, F_RR, QUALITY, PHASE, STATUS, X, ZETA, X_LIQUID, X_VAPOR = range(15)

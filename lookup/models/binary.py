@@ -9,11 +9,11 @@ from pydantic import Field, PositiveFloat, model_validator
 from lookup.errors import ModelError
 from lookup.kernels.binary.parameters import INTEGRAL_TERMS, R
 from lookup.kernels.families import crossover, scaled
-from lookup.kernels.limits import LINE_TERMS
+from lookup.kernels.physics.limits import LINE_TERMS
 from lookup.models import catalogue
 from lookup.models.crossover import SixTerm
 from lookup.models.definition import Definition, Vector, padded
-from lookup.tomlfile import Section, read_toml
+from lookup.text.tomlfile import Section, read_toml
 
 Ends = Annotated[list[PositiveFloat], Field(min_length=2, max_length=2)]
 

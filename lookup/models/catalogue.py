@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from lookup.errors import ModelError
 from lookup.models.definition import Definition
 from lookup.properties import suggestion
-from lookup.tomlfile import explain, read_toml
+from lookup.text.tomlfile import explain, read_toml
 
 DATA = Path(__file__).parent / "data"
 

@@ -4,10 +4,10 @@ from typing import ClassVar
 
 from pydantic import Field, PositiveFloat
 
-from lookup.kernels.compiler import Unit
 from lookup.kernels.families import crossover
+from lookup.kernels.machine.compiler import Unit
 from lookup.models.definition import Background, PureFluid, Vector, scaled_parameters
-from lookup.tomlfile import Section
+from lookup.text.tomlfile import Section
 
 ETA_1990, ETA_1987 = 0.0333, 0.033
 

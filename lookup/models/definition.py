@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
-from lookup.kernels.compiler import Unit
 from lookup.kernels.families.scaled import BACKGROUND_TERMS
+from lookup.kernels.machine.compiler import Unit
 from lookup.models.transport import Transport
-from lookup.tomlfile import Section
+from lookup.text.tomlfile import Section
 
 Vector = NDArray[np.float64]
 Magnitude = Annotated[float, Field(ge=1e-30, le=1e5)]  # of a temperature or a density
@@ -33,13 +33,6 @@ def _one_line(text: str) -> str:
 
 
 Interval = Annotated[list[Magnitude], Field(min_length=2, max_length=2), AfterValidator(_ascending)]
-
-
-class Range(Section):
-    """K and kg/m3; for a mixture, multiples of Tc(x) and rho_c(x)."""
-
-    T: Interval
-    rho: Interval
 
 
 class Critical(Section):
@@ -71,6 +64,49 @@ class Polyline(Section):
         return [len(self.T), *self.T, *self.value]
 
 
+class Range(Section):
+    """K and kg/m3; for a mixture, multiples of Tc(x) and rho_c(x).
+
+    `densest` cuts the cold, dense corner off a pure fluid's range, where it would be solid and its equation
+    may be unstable: at each temperature that the line spans, the range ends at the line's density.
+    """
+
+    T: Interval
+    rho: Interval
+    densest: Polyline | None = None
+
+    @model_validator(mode="after")
+    def _corner_is_cut(self) -> Self:
+        if (line := self.densest) is not None:
+            _ascending(line.value)
+            if (
+                not line.T
+                or line.T[0] > self.T[0]
+                or (line.T[-1] < self.T[1] and line.value[-1] < self.rho[1])
+            ):
+                raise ValueError("densest must run from the lowest temperature to an edge of the range")
+        return self
+
+
+class TriplePoint(Section):
+    T: Magnitude
+    p: PositiveFloat
+
+
+class SurfaceTension(Section):
+    """sum a[i] (1 - T/T_c)**n[i], in N/m."""
+
+    T_c: Magnitude
+    a: list[float] = Field(min_length=1, max_length=16)
+    n: list[PositiveFloat]
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if len(self.a) != len(self.n):
+            raise ValueError("a and n must be equally long")
+        return self
+
+
 class Validity(Section):
     """Where `valid` is True. A limit that is left out does not apply."""
 
@@ -81,7 +117,7 @@ class Validity(Section):
     pressure: Polyline = Polyline()
 
     def vector(self) -> Vector:
-        """The section that `lookup.kernels.validity` reads."""
+        """The section that `lookup.kernels.physics.validity` reads."""
         box = [*(self.T or (0.0, math.inf)), *(self.rho or (0.0, math.inf))]
         bound = self.inverse_susceptibility or math.inf
         return np.array([bound, *box, *self.vapor_density.numbers(), *self.pressure.numbers()])
@@ -119,6 +155,9 @@ class PureFluid(Definition):
     match: Match | None = None
     validity: Validity = Validity()
     transport: Transport | None = None
+    surface_tension: SurfaceTension | None = None
+    acentric_factor: float | None = None
+    triple_point: TriplePoint | None = None
 
     @model_validator(mode="after")
     def _in_si_units(self) -> Self:

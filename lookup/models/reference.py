@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from lookup.models.definition import Vector
-from lookup.tomlfile import Section
+from lookup.text.tomlfile import Section
 
 _MAX_TERMS = 200
 

@@ -1,4 +1,4 @@
-"""The [transport] section of a fluid file, and the vector that `lookup.kernels.transport` reads."""
+"""The [transport] section of a fluid file, and the vector that `lookup.kernels.physics.transport` reads."""
 
 import math
 from pathlib import Path
@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, PositiveFloat, model_validator
 
-from lookup.kernels import transport as kernel
+from lookup.kernels.physics import transport as kernel
 from lookup.properties import suggestion
-from lookup.tomlfile import Section, read_toml
+from lookup.text.tomlfile import Section, read_toml
 
 DATA = Path(__file__).parent / "data" / "transport"
 FLUIDS = ("co2", "ethane", "water")

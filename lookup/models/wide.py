@@ -6,15 +6,15 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from lookup.errors import ModelError
-from lookup.kernels.compiler import Unit
 from lookup.kernels.families import wide
-from lookup.kernels.polynomials import ORDER
+from lookup.kernels.machine.compiler import Unit
+from lookup.kernels.numerics.polynomials import ORDER
 from lookup.models import catalogue
 from lookup.models.coolprop import reference_sections
 from lookup.models.crossover import SixTerm
 from lookup.models.definition import Interval, PureFluid, Vector
 from lookup.models.reference import Reference
-from lookup.tomlfile import Section, read_toml
+from lookup.text.tomlfile import Section, read_toml
 
 _MAX_KNOTS = 100
 

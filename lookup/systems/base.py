@@ -4,13 +4,14 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from lookup.curve import Curve
 from lookup.errors import ModelError
-from lookup.image import Image
-from lookup.kernels import dome, layout
+from lookup.kernels import layout
 from lookup.kernels import record as field
-from lookup.kernels.compiler import Unit
+from lookup.kernels.machine.compiler import Unit
+from lookup.kernels.physics import dome
 from lookup.models.definition import Definition, Vector
+from lookup.systems.curve import Curve
+from lookup.systems.image import Image
 
 EDGE_SLACK = 1e-11  # how far, relative to T, rounding may carry an exact state past the range's edge
 

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from lookup.binary_curve import SEGMENT_SHAPE, fit_binary_curve
-from lookup.curve import Curve
-from lookup.image import Image
 from lookup.kernels import codes, layout
 from lookup.kernels import record as field
 from lookup.kernels.binary import derived, envelope, surface, table
 from lookup.kernels.binary.parameters import ZEROS
-from lookup.kernels.compiler import Unit
-from lookup.kernels.equilibrium import METASTABLE
+from lookup.kernels.machine.compiler import Unit
+from lookup.kernels.physics.equilibrium import METASTABLE
 from lookup.models.binary import Binary
 from lookup.models.definition import Vector
 from lookup.properties import TRANSPORT
 from lookup.systems.base import System
+from lookup.systems.binary_curve import SEGMENT_SHAPE, fit_binary_curve
+from lookup.systems.curve import Curve
+from lookup.systems.image import Image
 from lookup.systems.pure import zeros_of_energy
 
 _LEAST_SPAN = 2.0**-7

@@ -2,17 +2,19 @@
 
 import numpy as np
 
-from lookup.curve import Curve, Trace, fit_curve
 from lookup.errors import ModelError
-from lookup.image import Image
-from lookup.kernels import codes, dome, equilibrium, interpolation, layout, newton, transport
+from lookup.kernels import codes, layout
 from lookup.kernels import record as field
-from lookup.kernels.compiler import Unit
-from lookup.kernels.polynomials import ORDER
-from lookup.kernels.thermo import energies
+from lookup.kernels.machine.compiler import Unit
+from lookup.kernels.numerics.polynomials import ORDER
+from lookup.kernels.physics import dome, equilibrium, transport
+from lookup.kernels.physics.thermo import energies
+from lookup.kernels.tables import interpolation, newton
 from lookup.models.definition import PureFluid, Vector
 from lookup.properties import MIXTURE, TRANSPORT
 from lookup.systems.base import System
+from lookup.systems.curve import Curve, Trace, fit_curve
+from lookup.systems.image import Image
 
 _APPROACH = np.geomspace(1e-10, 1e-2, 17)
 _OUTWARD = np.array([1e-9, 1e-4, 1e-3, 3e-3, 0.01, 0.02])

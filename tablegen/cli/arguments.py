@@ -29,7 +29,7 @@ def box_of(ranges: list[str] | None) -> dict[str, tuple[float, float]]:
 @contextlib.contextmanager
 def drafting(output: Path, table: Path, force: bool) -> Iterator[Path]:
     """A path to write to. It takes the name `output` in one step, if the block ends well."""
-    from tablegen.workspace import check_output, claim
+    from tablegen.building.workspace import check_output, claim
 
     if output.exists() and output.samefile(table):
         raise ValueError(f"{output} is the table itself: choose another output")

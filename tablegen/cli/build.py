@@ -21,7 +21,7 @@ def _nodes(text: str) -> list[int]:
 
 
 def _print_job_script(source: str) -> None:
-    from tablegen.cluster import job_script
+    from tablegen.building.cluster import job_script
     from tablegen.recipe import Recipe
 
     settings = Recipe.load(source).cluster

@@ -39,7 +39,7 @@ def _shape(text: str) -> tuple[int, int]:
 
 
 def _report(done: "Export") -> None:
-    from tablegen.mesh import described
+    from tablegen.dense.mesh import described
 
     print("{} x {} nodes: {}".format(*map(len, done.mesh.axes.values()), described(done.box)))
     if done.losses:
@@ -68,8 +68,8 @@ def export(
 ) -> None:
     """Write a table for another program: CSV, MOOSE, SU2, OpenFOAM, or the C and Fortran reader."""
     import lookup
-    from tablegen.answers import chosen_properties
     from tablegen.exports import flat, moose, openfoam, plain, solver, su2
+    from tablegen.points.answers import chosen_properties
 
     if form is Format.FLAT and (ranges or grid or log or x is not None):
         raise ValueError("a flat file holds the whole table, so it takes no range, --grid, --log or --x")

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def _print_state(table: "Table", props: list[str], arguments: dict[str, Any], as_json: bool) -> None:
     from lookup.properties import describe
-    from tablegen.answers import json_state, plain
+    from tablegen.points.answers import json_state, plain
 
     state = table.state(**arguments, props=props)
     if as_json:
@@ -79,7 +79,7 @@ def query(
 ) -> None:
     """Look up one state, or every point in a CSV file. Results are in SI."""
     import lookup
-    from tablegen.answers import chosen_properties
+    from tablegen.points.answers import chosen_properties
     from tablegen.points.batch import write_results
     from tablegen.points.quantities import assignments, typed_value
     from tablegen.points.sheet import Sheet

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from lookup import Phase, Status
 from lookup.fluid import Fluid
-from tablegen.mesh import Box, Columns, Mesh, critical_region, described, extent
+from tablegen.dense.mesh import Box, Columns, Mesh, critical_region, described, extent
 
 _SEARCH, _TRACE = 80, 4000
 _CLEARANCE = 1.01  # a default box starts this far above Tc, where a column can be interpolated

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lookup import Table
-from lookup.interpolant import cell_axes
 from lookup.kernels import layout
+from lookup.systems.interpolant import cell_axes
 
 MAGIC, VERSION = b"CXTFLAT\n", 1
 MAX_BYTES = 2**30

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline, make_interp_spline
 
-from tablegen.mesh import Array
+from tablegen.dense.mesh import Array
 
 Axes = Sequence[Array]
 

@@ -3,9 +3,9 @@
 from typing import TextIO
 
 from lookup.fluid import Fluid
+from tablegen.dense.mesh import Columns, Mesh
 from tablegen.exports.interpolation import bicubic
 from tablegen.exports.solver import Format, write_rows
-from tablegen.mesh import Columns, Mesh
 
 # Both files hold every one of these, since MOOSE looks up the columns of the (p, T) file in the other.
 _HEADINGS = {

@@ -4,9 +4,9 @@ from typing import TextIO
 
 from lookup.fluid import Fluid
 from lookup.models.definition import PureFluid
+from tablegen.dense.mesh import Array, Columns, Mesh
 from tablegen.exports.interpolation import bilinear
 from tablegen.exports.solver import Format
-from tablegen.mesh import Array, Columns, Mesh
 
 _PREAMBLE = """\
 FoamFile

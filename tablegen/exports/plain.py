@@ -5,9 +5,9 @@ from typing import TextIO
 
 from lookup import Status
 from lookup.fluid import Fluid
-from tablegen.answers import plain
+from tablegen.dense.mesh import Box, Columns, Mesh, completed
 from tablegen.exports.solver import Export
-from tablegen.mesh import Box, Columns, Mesh, completed
+from tablegen.points.answers import plain
 
 
 def prepare_csv(

@@ -6,9 +6,9 @@ from typing import NamedTuple, TextIO
 import numpy as np
 
 from lookup.fluid import Fluid
+from tablegen.dense.mesh import Array, Box, Columns, Mesh
 from tablegen.exports.box import default_box, require_answers, require_one_phase
 from tablegen.exports.interpolation import Axes
-from tablegen.mesh import Array, Box, Columns, Mesh
 
 _FINE_NODES = 250_000  # up to here the error is sampled 16 times a cell, and beyond, 4 times
 _ARBITRARY_ZERO = ("h", "u", "s")

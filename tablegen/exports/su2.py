@@ -5,9 +5,9 @@ from typing import TextIO
 
 import numpy as np
 
+from tablegen.dense.mesh import Columns, Mesh
 from tablegen.exports.interpolation import triangular
 from tablegen.exports.solver import Format, write_rows
-from tablegen.mesh import Columns, Mesh
 
 _DT_DRHO, _DP_DRHO = "d(T)/d(rho)|u", "d(p)/d(rho)|u"
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lookup import Model
-from lookup.interpolant import Interpolant, cell_axes
+from lookup.systems.interpolant import Interpolant, cell_axes
 from lookup.table import Table
 from tablegen.fitting.guesses import blank_guesses, first_guesses
 from tablegen.fitting.targets import Targets

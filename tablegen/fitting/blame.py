@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lookup.kernels.polynomials import ORDER
+from lookup.kernels.numerics.polynomials import ORDER
 from tablegen.fitting.targets import Array
 
 Shares = tuple[float, float, float]

@@ -12,9 +12,9 @@ from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
 from lookup import Model
-from lookup.curve import NODES
 from lookup.kernels import layout
-from lookup.kernels.polynomials import ORDER
+from lookup.kernels.numerics.polynomials import ORDER
+from lookup.systems.curve import NODES
 from tablegen.fitting.blame import Shares, shares_of_error
 from tablegen.fitting.leastsquares import fit_patch
 from tablegen.fitting.nodes import ALLOWED, JET, NODE, sample_slice, worst_excess

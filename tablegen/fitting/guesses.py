@@ -1,4 +1,4 @@
-"""The grids of first guesses that `lookup.kernels.newton` starts from."""
+"""The grids of first guesses that `lookup.kernels.tables.newton` starts from."""
 
 from typing import Any
 
@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from lookup import Model
-from lookup.axes import Axis
-from lookup.interpolant import GUESSED_PAIRS
 from lookup.kernels import record as field
-from lookup.kernels.flash import flash
+from lookup.kernels.flashes.flash import flash
+from lookup.systems.axes import Axis
+from lookup.systems.interpolant import GUESSED_PAIRS
 from lookup.table import Table
 from tablegen.fitting.targets import Array
 

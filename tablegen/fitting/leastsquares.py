@@ -6,10 +6,10 @@ must be identical however it was built.
 
 import math
 
-from lookup.kernels.compiler import entry, inline
-from lookup.kernels.memory import Pointer, advance, doubles_at, scratch
-from lookup.kernels.polynomials import ORDER, PATCH
-from lookup.kernels.vectors import LENGTH, add_multiple, dot
+from lookup.kernels.machine.compiler import entry, inline
+from lookup.kernels.machine.memory import Pointer, advance, doubles_at, scratch
+from lookup.kernels.machine.vectors import LENGTH, add_multiple, dot
+from lookup.kernels.numerics.polynomials import ORDER, PATCH
 from tablegen.fitting.nodes import ALLOWED, JET, NODE
 
 _ROWS = LENGTH  # equations taken at a time, so that they stay in the fastest cache

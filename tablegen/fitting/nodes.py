@@ -8,13 +8,13 @@ import math
 
 from lookup.kernels import layout
 from lookup.kernels import record as field
-from lookup.kernels.cells import cell_jet
-from lookup.kernels.compiler import call, entry, inline, kernel
-from lookup.kernels.equilibrium import METASTABLE
-from lookup.kernels.memory import Pointer, advance, doubles_at, scratch
-from lookup.kernels.polynomials import PATCH, slice_at
+from lookup.kernels.machine.compiler import call, entry, inline, kernel
+from lookup.kernels.machine.memory import Pointer, advance, doubles_at, scratch
+from lookup.kernels.numerics.polynomials import PATCH, slice_at
+from lookup.kernels.physics.equilibrium import METASTABLE
+from lookup.kernels.physics.thermo import slopes
 from lookup.kernels.record import SOLVED, Jet, load_jet, store_jet
-from lookup.kernels.thermo import slopes
+from lookup.kernels.tables.cells import cell_jet
 
 JET, ALLOWED, NODE = 2, 8, 14
 STIFF = 0.05  # a liquid's p is judged against this fraction of rho dp/drho, where that is the larger

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lookup import Model
-from lookup.interpolant import MAX_DEPTH, cell_axes
-from lookup.kernels.cells import NO_CELL
-from lookup.kernels.polynomials import ORDER
+from lookup.kernels.numerics.polynomials import ORDER
+from lookup.kernels.tables.cells import NO_CELL
+from lookup.systems.interpolant import MAX_DEPTH, cell_axes
 from tablegen.fitting.cell import Box, Cell, CellFitter, Ends
 from tablegen.fitting.targets import Targets
 

@@ -11,7 +11,7 @@ from typing import Any
 from lookup.errors import ModelError
 from lookup.exact import Model
 from lookup.models import catalogue
-from lookup.tomlfile import decode, read_toml
+from lookup.text.tomlfile import decode, read_toml
 from tablegen.join.fit import fit_join
 
 

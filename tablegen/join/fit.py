@@ -11,7 +11,7 @@ from scipy import sparse
 
 from lookup.errors import ModelError
 from lookup.exact import Model
-from lookup.kernels.polynomials import ORDER
+from lookup.kernels.numerics.polynomials import ORDER
 from lookup.models import catalogue, coolprop
 from lookup.models.definition import Vector
 from lookup.models.wide import Wide

@@ -6,14 +6,14 @@ import numpy as np
 from scipy import sparse
 from scipy.interpolate import BSpline
 
-from lookup.kernels.compiler import call, entry
 from lookup.kernels.families import crossover, wide
 from lookup.kernels.families.reference import reference_jet
 from lookup.kernels.families.scaled import RHO_C, TC
-from lookup.kernels.memory import advance, doubles_at, scratch
-from lookup.kernels.polynomials import ORDER, PATCH
+from lookup.kernels.machine.compiler import call, entry
+from lookup.kernels.machine.memory import advance, doubles_at, scratch
+from lookup.kernels.numerics.polynomials import ORDER, PATCH
+from lookup.kernels.physics.thermo import slopes
 from lookup.kernels.record import add, load_jet, store_jet
-from lookup.kernels.thermo import slopes
 from lookup.models.definition import Vector
 from lookup.models.wide import Wide
 

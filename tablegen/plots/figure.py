@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from lookup import State, Table
 from lookup.properties import describe
-from tablegen.mesh import Array, Box, extent
+from tablegen.dense.mesh import Array, Box, extent
 
 _SHOWN = {"Pa": (1e6, "MPa"), "J kg-1": (1e3, "kJ/kg"), "J kg-1 K-1": (1e3, "kJ/(kg K)")}
 _SHOWN |= {"kg m-3": (1.0, "kg/m³"), "m s-1": (1.0, "m/s"), "W m-1 K-1": (1.0, "W/(m K)")}

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from lookup import Status
-from tablegen.mesh import Array, critical_region, described, extent
+from tablegen.dense.mesh import Array, critical_region, described, extent
 from tablegen.plots.figure import Subject, dome, label, quantity, shown, spans_decades
 
 Line = tuple[Array, Array]

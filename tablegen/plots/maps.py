@@ -8,8 +8,8 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.patches import Patch
 
 from lookup import Phase, Status
+from tablegen.dense.mesh import Array, Columns, Mesh, completed
 from tablegen.fitting.accuracy import FIRST_ORDER, SECOND_ORDER, errors_between
-from tablegen.mesh import Array, Columns, Mesh, completed
 from tablegen.plots.figure import Subject, dome, label, shown, spans_decades
 
 _GREY, _HATCH = "0.88", "0.7"

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TextIO
 import numpy as np
 
 from lookup.fluid import Fluid
-from tablegen.answers import plain
+from tablegen.points.answers import plain
 from tablegen.points.sheet import Point, Sheet
 
 _BATCH = 20_000

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from lookup.properties import suggestion
-from lookup.units import SI, UNITS, Unit, unit_of
+from lookup.text.units import SI, UNITS, Unit, unit_of
 
 MAX_LENGTH = 100
 _ABSURD = 100_000  # no T or rho is this large in any unit, so the point in 304.127 is a decimal point

@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from lookup.units import SI, unit_of
+from lookup.text.units import SI, unit_of
 from tablegen.points.header import Column, Pair, candidates, find_header, input_columns
 from tablegen.points.quantities import is_number, proven_mark, si_value
 from tablegen.points.text import Row, rows

@@ -10,8 +10,8 @@ from pydantic import BaseModel
 
 from lookup import Table
 from lookup.properties import PAIRS, PROPERTIES
-from lookup.units import UNITS
-from tablegen.answers import chosen_properties, json_state, json_values
+from lookup.text.units import UNITS
+from tablegen.points.answers import chosen_properties, json_state, json_values
 from tablegen.service.limits import MAX_BINARY_POINTS, MAX_PROPS
 from tablegen.service.schemas import BinaryQuery, SaturationBatch, SaturationQuery, StateBatch, StateQuery
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInfo
 
-from tablegen.answers import NOT_FINITE
+from tablegen.points.answers import NOT_FINITE
 from tablegen.points.quantities import typed_value
 from tablegen.service.limits import MAX_JSON_POINTS
 

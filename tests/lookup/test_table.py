@@ -5,7 +5,7 @@ import pytest
 
 import lookup
 from lookup import Phase, Status
-from lookup.interpolant import cell_axes
+from lookup.systems.interpolant import cell_axes
 from tablegen.fitting import Targets, measure, missed_tolerances
 from tablegen.fitting.accuracy import errors_between, hard_states
 

@@ -9,7 +9,7 @@ from CoolProp.CoolProp import PropsSI
 
 import lookup
 from lookup import transport
-from lookup.kernels import transport as kernel
+from lookup.kernels.physics import transport as kernel
 from lookup.models.transport import Transport
 
 COOLPROP = {"co2": "CO2", "water": "Water", "ethane": "Ethane"}

@@ -17,8 +17,9 @@ import lookup
 import tablegen
 from lookup import Phase, Status
 from lookup.models import catalogue
-from tablegen import BuildError, fitting, runners, tiles
-from tablegen.workspace import Workspace, claim
+from tablegen import BuildError, fitting
+from tablegen.building import runners, tiles
+from tablegen.building.workspace import Workspace, claim
 
 OLD = b"the table that was there before"
 

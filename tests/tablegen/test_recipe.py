@@ -9,7 +9,7 @@ import pytest
 import lookup
 from lookup.models import catalogue
 from tablegen import Recipe, RecipeError
-from tablegen.plan import make_plan
+from tablegen.building.plan import make_plan
 
 CONFIGS = Path(__file__).parents[2] / "configs"
 

@@ -1,6 +1,6 @@
 """Phase equilibrium at constant zeta, where a binary is isomorphic to a pure fluid.
 
-The curve's index is that of `lookup.kernels.dome`, on -tau / span; an octave of depth d has 2**d rows in
+The curve's index is that of `lookup.kernels.physics.dome`, on -tau / span; an octave of depth d has 2**d rows in
 tau of 2**d segments in zeta. A segment is eight numbers that start with its centre (tau, zeta), then
 patches of delta_liquid, delta_vapor, and the critical parts of the reduced chemical potential and pressure.
 """
@@ -8,13 +8,13 @@ patches of delta_liquid, delta_vapor, and the critical parts of the reduced chem
 from lookup.kernels import layout
 from lookup.kernels.binary.critical import critical_part
 from lookup.kernels.binary.taylor import Taylor, combine
-from lookup.kernels.compiler import inline, kernel
-from lookup.kernels.dome import FLOOR
 from lookup.kernels.families.landau import NU
 from lookup.kernels.layout import section
-from lookup.kernels.memory import Pointer, advance, as_integers
-from lookup.kernels.octaves import FRACTION_BITS, fraction_key, octave_key, subdivision
-from lookup.kernels.polynomials import ORDER, PATCH, patch_derivatives
+from lookup.kernels.machine.compiler import inline, kernel
+from lookup.kernels.machine.memory import Pointer, advance, as_integers
+from lookup.kernels.numerics.octaves import FRACTION_BITS, fraction_key, octave_key, subdivision
+from lookup.kernels.numerics.polynomials import ORDER, PATCH, patch_derivatives
+from lookup.kernels.physics.dome import FLOOR
 from lookup.kernels.record import Jet
 
 SEGMENT = ORDER + 4 * PATCH

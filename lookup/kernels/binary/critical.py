@@ -2,11 +2,11 @@
 
 from lookup.kernels.binary.parameters import quadratic
 from lookup.kernels.binary.taylor import Taylor, chain, combine, times
-from lookup.kernels.compiler import inline, kernel
-from lookup.kernels.dome import Triple
 from lookup.kernels.families import crossover, landau
 from lookup.kernels.families.landau import OMEGA, T_POWER, Partials, Six
-from lookup.kernels.memory import Pointer, scratch
+from lookup.kernels.machine.compiler import inline, kernel
+from lookup.kernels.machine.memory import Pointer, scratch
+from lookup.kernels.physics.dome import Triple
 
 _CONSTANTS = crossover.CONSTANTS
 _ALL = 3 * _CONSTANTS

@@ -12,11 +12,11 @@ from lookup.kernels.binary.critical import critical_part
 from lookup.kernels.binary.parameters import R, zero_of_gibbs
 from lookup.kernels.binary.potential import reduced_variables
 from lookup.kernels.codes import EXACT, TWO_PHASE, VAPOR
-from lookup.kernels.compiler import inline, unit
 from lookup.kernels.layout import section
-from lookup.kernels.limits import MOLAR_MASSES, critical_scales, molar_mass
-from lookup.kernels.memory import Pointer, advance
-from lookup.kernels.validity import polyline
+from lookup.kernels.machine.compiler import inline, unit
+from lookup.kernels.machine.memory import Pointer, advance
+from lookup.kernels.physics.limits import MOLAR_MASSES, critical_scales, molar_mass
+from lookup.kernels.physics.validity import polyline
 
 
 @inline

@@ -8,7 +8,7 @@ ordinary one.
 
 import math
 
-from lookup.kernels import bracket, codes, layout
+from lookup.kernels import codes, layout
 from lookup.kernels import record as field
 from lookup.kernels.binary.coexistence import BETA, dome_edges
 from lookup.kernels.binary.critical import critical_part
@@ -17,12 +17,13 @@ from lookup.kernels.binary.potential import composition, effective_energy, press
 from lookup.kernels.binary.surface import ZETA_TOLERANCE, write_state
 from lookup.kernels.binary.taylor import Taylor
 from lookup.kernels.codes import EXACT, LIQUID, OUT_OF_RANGE, RETROGRADE, VAPOR
-from lookup.kernels.compiler import call, kernel, unit
-from lookup.kernels.equilibrium import ON_DOME
-from lookup.kernels.flash import PAIR_MASK, PHASE_UNIT
+from lookup.kernels.flashes.flash import PAIR_MASK, PHASE_UNIT
 from lookup.kernels.layout import section
-from lookup.kernels.limits import LINE_T, LINE_VOLUME, critical_scales, molar_mass, range_at
-from lookup.kernels.memory import Pointer
+from lookup.kernels.machine.compiler import call, kernel, unit
+from lookup.kernels.machine.memory import Pointer
+from lookup.kernels.numerics import bracket
+from lookup.kernels.physics.equilibrium import ON_DOME
+from lookup.kernels.physics.limits import LINE_T, LINE_VOLUME, critical_scales, molar_mass, range_at
 
 _CLOSEST = 1e-14  # in s: the two densities still differ
 _AT_CRITICAL = 1e-14  # a T or p this close to the critical one is the critical point, which is no split

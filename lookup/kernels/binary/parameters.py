@@ -1,16 +1,16 @@
-"""The parameters of a binary, after the critical line of `lookup.kernels.limits`. Molar SI.
+"""The parameters of a binary, after the critical line of `lookup.kernels.physics.limits`. Molar SI.
 
 ZEROS are the molar (u, s) to add for each component. INTEGRAL is the polynomial in (4.14). The model's
 constants and its background coefficients follow, each a quadratic in zeta (4.16).
 """
 
-from lookup.kernels.compiler import inline, kernel
-from lookup.kernels.dome import Triple
 from lookup.kernels.families.crossover import CONSTANTS
 from lookup.kernels.families.scaled import BACKGROUND_TERMS
-from lookup.kernels.limits import LINE_TERMS, MOLAR_MASSES
-from lookup.kernels.memory import Pointer, advance
-from lookup.kernels.polynomials import horner
+from lookup.kernels.machine.compiler import inline, kernel
+from lookup.kernels.machine.memory import Pointer, advance
+from lookup.kernels.numerics.polynomials import horner
+from lookup.kernels.physics.dome import Triple
+from lookup.kernels.physics.limits import LINE_TERMS, MOLAR_MASSES
 
 R = 8.314462618
 

@@ -19,13 +19,13 @@ from lookup.kernels.binary.parameters import (
     zero_of_gibbs,
 )
 from lookup.kernels.binary.taylor import Taylor, chain, combine, times
-from lookup.kernels.compiler import inline, kernel
 from lookup.kernels.families.scaled import BACKGROUND_TERMS
-from lookup.kernels.limits import LINE_PRESSURE, LINE_T, LINE_VOLUME, molar_mass
-from lookup.kernels.memory import Pointer, advance
-from lookup.kernels.polynomials import horner
+from lookup.kernels.machine.compiler import inline, kernel
+from lookup.kernels.machine.memory import Pointer, advance
+from lookup.kernels.numerics.polynomials import horner
+from lookup.kernels.physics.limits import LINE_PRESSURE, LINE_T, LINE_VOLUME, molar_mass
+from lookup.kernels.physics.thermo import lever
 from lookup.kernels.record import Jet, add
-from lookup.kernels.thermo import lever
 
 
 @inline

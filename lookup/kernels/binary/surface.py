@@ -5,7 +5,7 @@ At given T and density, x rises with zeta through one phase and two alike, so th
 
 import math
 
-from lookup.kernels import bracket, layout
+from lookup.kernels import layout
 from lookup.kernels import record as field
 from lookup.kernels.binary.coexistence import dome_edges, exact_two_phase
 from lookup.kernels.binary.critical import critical_part
@@ -18,11 +18,12 @@ from lookup.kernels.binary.potential import (
 )
 from lookup.kernels.binary.taylor import Taylor
 from lookup.kernels.codes import EXACT, NOT_CONVERGED, TWO_PHASE
-from lookup.kernels.compiler import kernel, unit
-from lookup.kernels.equilibrium import METASTABLE, ON_DOME, one_phase_label
 from lookup.kernels.layout import section
-from lookup.kernels.limits import critical_scales, molar_mass
-from lookup.kernels.memory import Pointer
+from lookup.kernels.machine.compiler import kernel, unit
+from lookup.kernels.machine.memory import Pointer
+from lookup.kernels.numerics import bracket
+from lookup.kernels.physics.equilibrium import METASTABLE, ON_DOME, one_phase_label
+from lookup.kernels.physics.limits import critical_scales, molar_mass
 from lookup.kernels.record import fail, finish
 
 ZETA_TOLERANCE = 2e-15

@@ -13,12 +13,14 @@ from lookup.kernels.binary.parameters import R, line, zero_of_gibbs
 from lookup.kernels.binary.potential import composition, effective_energy, ideal_mixing, reduced_variables
 from lookup.kernels.binary.surface import write_state
 from lookup.kernels.block import DEFERRED, WANTS_COMPOSITION
-from lookup.kernels.cells import NO_CELL, cell_index, cell_jet, find_leaf
 from lookup.kernels.codes import INTERPOLATED, NOT_CONVERGED
-from lookup.kernels.compiler import call, inline, kernel, unit
-from lookup.kernels.equilibrium import STABLE, one_phase_label
 from lookup.kernels.layout import section
-from lookup.kernels.limits import (
+from lookup.kernels.machine.compiler import call, inline, kernel, unit
+from lookup.kernels.machine.memory import LINE, Pointer, advance, as_integers, prefetch, scratch
+from lookup.kernels.numerics.octaves import fraction_key
+from lookup.kernels.numerics.polynomials import ORDER, PATCH, patch_derivatives, slice_at, slice_slope_at
+from lookup.kernels.physics.equilibrium import STABLE, one_phase_label
+from lookup.kernels.physics.limits import (
     LINE_T,
     LINE_VOLUME,
     critical_scales,
@@ -28,9 +30,6 @@ from lookup.kernels.limits import (
     molar_mass,
     range_at,
 )
-from lookup.kernels.memory import LINE, Pointer, advance, as_integers, prefetch, scratch
-from lookup.kernels.octaves import fraction_key
-from lookup.kernels.polynomials import ORDER, PATCH, patch_derivatives, slice_at, slice_slope_at
 from lookup.kernels.record import (
     BLOCK,
     FIRST_INPUT,
@@ -44,6 +43,7 @@ from lookup.kernels.record import (
     load_jet,
     store_jet,
 )
+from lookup.kernels.tables.cells import NO_CELL, cell_index, cell_jet, find_leaf
 
 _STACK = ORDER * PATCH
 _MAX_STEPS = 12

@@ -1,7 +1,7 @@
 """Second-order Taylor expansions in three variables, of which the last is always the hidden field zeta."""
 
-from lookup.kernels.compiler import kernel
-from lookup.kernels.dome import Triple
+from lookup.kernels.machine.compiler import kernel
+from lookup.kernels.physics.dome import Triple
 
 Taylor = tuple[float, float, float, float, float, float, float, float, float, float]
 """(f, f_a, f_b, f_z, f_aa, f_ab, f_bb, f_az, f_bz, f_zz)."""

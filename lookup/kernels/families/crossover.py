@@ -3,11 +3,11 @@
 import math
 
 from lookup.kernels import layout
-from lookup.kernels.compiler import inline, kernel, unit
 from lookup.kernels.families import landau
 from lookup.kernels.families.landau import NU, U_STAR, Six
 from lookup.kernels.families.scaled import OWN, Reduced, reduced_variables, split_jets
-from lookup.kernels.memory import Pointer, advance
+from lookup.kernels.machine.compiler import inline, kernel, unit
+from lookup.kernels.machine.memory import Pointer, advance
 from lookup.kernels.record import store_jet
 
 U_BAR, LAMBDA, C_T, C_RHO, C, D1, A05, A06, A14, A22, ETA, IS_1987 = range(12)

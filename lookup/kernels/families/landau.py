@@ -6,7 +6,7 @@ M and l = ln U. So l serves as the unknown in place of t, and no inner iteration
 
 import math
 
-from lookup.kernels.compiler import inline
+from lookup.kernels.machine.compiler import inline
 from lookup.kernels.record import add
 
 NU = 0.630

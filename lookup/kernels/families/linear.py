@@ -11,9 +11,9 @@ m = delta - P11 tau = P_h + c P_t.
 import math
 
 from lookup.kernels import layout
-from lookup.kernels.compiler import inline, kernel, unit
 from lookup.kernels.families.scaled import OWN, Reduced, reduced_variables, split_jets
-from lookup.kernels.memory import Pointer, advance
+from lookup.kernels.machine.compiler import inline, kernel, unit
+from lookup.kernels.machine.memory import Pointer, advance
 from lookup.kernels.record import add, store_jet
 
 A, K0, K1, C, P11 = range(5)

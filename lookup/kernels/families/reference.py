@@ -11,8 +11,8 @@ where l = 0 means that delta**l is left out. The parameters are the HEAD, then t
 
 import math
 
-from lookup.kernels.compiler import inline, kernel
-from lookup.kernels.memory import Pointer, advance
+from lookup.kernels.machine.compiler import inline, kernel
+from lookup.kernels.machine.memory import Pointer, advance
 from lookup.kernels.record import Jet, add
 
 T_R, RHO_R, GAS_CONSTANT, A1, A2, A3, MODES, TERMS, NON_ANALYTIC_TERMS = range(9)

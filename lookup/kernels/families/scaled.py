@@ -10,9 +10,9 @@ solved on the first alone, so it keeps its digits right up to Tc. Where the mode
 first jet is NaN.
 """
 
-from lookup.kernels.compiler import inline
-from lookup.kernels.memory import Pointer, advance
-from lookup.kernels.polynomials import horner
+from lookup.kernels.machine.compiler import inline
+from lookup.kernels.machine.memory import Pointer, advance
+from lookup.kernels.numerics.polynomials import horner
 from lookup.kernels.record import Jet
 
 BACKGROUND_TERMS = 7

@@ -9,12 +9,12 @@ delta, a patch of S/Pc for each pair of knot intervals, and from REFERENCE on th
 """
 
 from lookup.kernels import layout
-from lookup.kernels.compiler import inline, kernel, unit
 from lookup.kernels.families.crossover import CONSTANTS, critical_part
 from lookup.kernels.families.reference import reference_jet
 from lookup.kernels.families.scaled import OWN, PC, RHO_C, TC, reduced_variables, split_jets
-from lookup.kernels.memory import Pointer, advance
-from lookup.kernels.polynomials import PATCH, patch_derivatives
+from lookup.kernels.machine.compiler import inline, kernel, unit
+from lookup.kernels.machine.memory import Pointer, advance
+from lookup.kernels.numerics.polynomials import PATCH, patch_derivatives
 from lookup.kernels.record import Jet, add, store_jet
 
 JOIN = OWN + CONSTANTS

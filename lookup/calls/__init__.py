@@ -1,0 +1,1 @@
+"""From a caller's floats, arrays or DataArrays to the kernels, and back."""

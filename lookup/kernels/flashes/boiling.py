@@ -1,0 +1,160 @@
+"""The flashes of a pure fluid in which the saturation curve decides the phase before any search."""
+
+import math
+
+from lookup.kernels import codes, layout
+from lookup.kernels import record as field
+from lookup.kernels.codes import (
+    AMBIGUOUS,
+    EXACT,
+    LIQUID,
+    NOT_CONVERGED,
+    OUT_OF_RANGE,
+    TWO_PHASE,
+    VAPOR,
+)
+from lookup.kernels.flashes.searches import (
+    T_TOLERANCE,
+    across_isochores,
+    evaluate,
+    read,
+)
+from lookup.kernels.machine.compiler import call, inline, kernel
+from lookup.kernels.machine.memory import Pointer
+from lookup.kernels.numerics import bracket
+from lookup.kernels.physics.dome import dome_edges
+from lookup.kernels.physics.equilibrium import ON_DOME, STABLE
+from lookup.kernels.physics.limits import Box, inside
+
+_SATURATION_BAND = 5e-16  # a pressure is on the saturation line if this relative change of T and p gets there
+_AT_EDGE = 1e-11
+
+
+@kernel
+def saturation_temperature(image: Pointer, p: float, record: Pointer) -> float:
+    """NaN if the saturation curve does not reach p inside the range."""
+    Tc = image[layout.TC]
+    T_min, T_max = image[layout.T_MIN], min(image[layout.T_MAX], Tc)
+    if p > image[layout.PC] or T_min > Tc:
+        return math.nan
+    search = bracket.start(Tc / (1.0 - math.log(p / image[layout.PC]) / 7.0), T_min, T_max)
+    for _ in range(bracket.MAX_STEPS):
+        if not evaluate(image, ON_DOME, search[0], image[layout.RHO_C], 0.0, record):
+            break
+        residual, slope = record[field.P] * math.log1p((record[field.P] - p) / p), read(record)[5]
+        search = bracket.proceed(search, residual, slope, 0.4 * T_TOLERANCE)
+        if search[6] != bracket.SEARCHING:
+            return search[0] if abs(residual) <= image[layout.EDGE_SLACK] * search[0] * slope else math.nan
+    return math.nan
+
+
+@inline
+def _within_range(image: Pointer, rho: float, box: Box) -> float:
+    """A density that only rounding has carried past the range is put on its edge; any further is NaN."""
+    edge = min(max(rho, box[2]), box[3])
+    return edge if abs(rho - edge) <= 10.0 * image[layout.EDGE_SLACK] * rho else math.nan
+
+
+@kernel
+def on_dome(image: Pointer, T: float, quality: float, side: int, box: Box, record: Pointer) -> int:
+    """The two-phase state of a quality, or the saturated phase that `side` names.
+
+    The two-phase states in range rest on both saturated phases, so those are given even where their
+    densities lie outside it. No cell covers them there, and the model is solved.
+    """
+    if not (box[0] <= T <= min(box[1], image[layout.TC])):
+        return OUT_OF_RANGE
+    rho_l, rho_v = dome_edges(image, T)
+    rho = min(max(rho_l * rho_v / (rho_v + quality * (rho_l - rho_v)), rho_v), rho_l)
+    if side:
+        rho = rho_l if side == LIQUID else rho_v
+    else:
+        rho = _within_range(image, rho, box)
+        if math.isnan(rho):
+            return OUT_OF_RANGE
+    if not evaluate(image, ON_DOME, T, image[layout.RHO_C] if side else rho, 0.0, record):
+        return NOT_CONVERGED
+    p = record[field.P]
+    if side:
+        slot = int(image[layout.SURFACE]) if inside(box, T, rho) else layout.EXACT_SLOT
+        call(slot, image, STABLE, T, rho, 0.0, record)
+    record[field.P] = p
+    if record[field.PHASE] == TWO_PHASE:
+        record[field.QUALITY] = quality
+    return int(record[field.STATUS])
+
+
+@kernel
+def from_pressure_temperature(
+    image: Pointer, p: float, T: float, side: int, box: Box, record: Pointer
+) -> int:
+    if image[layout.TC] == T and p == image[layout.PC]:
+        return on_dome(image, T, 0.0, 0, box, record)
+    if image[layout.TC] > T:
+        guess = record[field.RHO]
+        evaluate(image, ON_DOME, T, image[layout.RHO_C], 0.0, record)
+        excess = p - record[field.P]
+        if abs(excess) <= _SATURATION_BAND * (p + T * read(record)[5]):
+            return on_dome(image, T, 0.0, side, box, record) if side else AMBIGUOUS
+        rho_l, rho_v = dome_edges(image, T)
+        low, high = (max(rho_l, box[2]), box[3]) if excess > 0.0 else (box[2], min(rho_v, box[3]))
+        if low > high:
+            return OUT_OF_RANGE
+        box = box[0], box[1], low, high
+        record[field.RHO] = guess
+    return across_isochores(image, codes.P_T, p, T, 0.0, box, record)
+
+
+@kernel
+def along_isobar(image: Pointer, pair: int, p: float, b: float, box: Box, record: Pointer) -> int:
+    """(p, h) or (p, s). The lever rule decides the phase, since a cold liquid's p is too coarse to."""
+    guess_T, guess_rho = record[field.T], record[field.RHO]
+    T = saturation_temperature(image, p, record)
+    side = 0
+    if image[layout.TC] > T:
+        rho_l, rho_v = dome_edges(image, T)
+        evaluate(image, ON_DOME, T, rho_v, 0.0, record)
+        dp_dT = read(record)[5]  # at a cold liquid's density it loses half its digits
+        evaluate(image, ON_DOME, T, rho_l, 0.0, record)
+        h, s = read(record)[1:3]
+        quality = ((b - h) / T if pair == codes.P_H else b - s) / (dp_dT * (rho_l - rho_v) / (rho_l * rho_v))
+        if 0.0 < quality < 1.0:
+            return on_dome(image, T, quality, 0, box, record)
+        side = LIQUID if quality <= 0.0 else VAPOR
+        guess_T, guess_rho = T, rho_l if side == LIQUID else rho_v
+    record[field.T], record[field.RHO] = guess_T, guess_rho
+    status = across_isochores(image, pair, p, b, 0.0, box, record)
+    if side and status <= EXACT and record[field.PHASE] == TWO_PHASE:  # by rounding alone
+        return on_dome(image, record[field.T], 0.0, side, box, record)
+    return status
+
+
+@inline
+def is_boiling(image: Pointer, p: float, rho: float, record: Pointer) -> bool:
+    """Whether (rho, p) is a two-phase state; if so it is in the record. The saturation curve decides, since
+    a cold liquid's p is too coarse to."""
+    guess = record[field.T]
+    T = saturation_temperature(image, p, record)
+    if image[layout.TC] > T:
+        rho_l, rho_v = dome_edges(image, T)
+        if rho_v < rho < rho_l:
+            return evaluate(image, STABLE, T, rho, 0.0, record)
+    record[field.T] = guess
+    return False
+
+
+@inline
+def from_enthalpy_entropy(image: Pointer, h: float, s: float, box: Box, record: Pointer) -> int:
+    """An isentrope's h is all but flat where it enters the cold dome, so the slightest step between the
+    liquid and the dome makes a false root on its edge. Look behind any root that is found there."""
+    status = across_isochores(image, codes.H_S, h, s, 0.0, box, record)
+    if status > EXACT or record[field.PHASE] != LIQUID:
+        return status
+    T, rho = record[field.T], record[field.RHO]
+    behind = rho * (1.0 - 10.0 * _AT_EDGE)
+    if rho > dome_edges(image, T)[0] * (1.0 + _AT_EDGE) or behind < box[2]:
+        return status
+    inner = across_isochores(image, codes.H_S, h, s, 0.0, (box[0], box[1], box[2], behind), record)
+    if inner > EXACT or record[field.RHO] == behind:
+        evaluate(image, STABLE, T, rho, 0.0, record)
+    return int(record[field.STATUS])

@@ -1,0 +1,99 @@
+"""Bracketed searches on an equilibrium surface: exact or tabulated, pure or mixed.
+
+An inner search finds T along an isochore, where u and s rise with T. An outer search finds rho, and
+its residual crosses zero only upward, with slope w**2. Where the inner search stops at the edge of the
+range, the outer one follows that isotherm, on which the residual cannot fall either. So a root is unique,
+and one that needs a temperature beyond the edge is known to be out of range.
+"""
+
+import math
+
+from lookup.kernels import codes, layout
+from lookup.kernels import record as field
+from lookup.kernels.codes import (
+    EXACT,
+    NOT_CONVERGED,
+    OUT_OF_RANGE,
+)
+from lookup.kernels.machine.compiler import call, inline, kernel
+from lookup.kernels.machine.memory import Pointer
+from lookup.kernels.numerics import bracket
+from lookup.kernels.physics.equilibrium import STABLE
+from lookup.kernels.physics.limits import Box
+from lookup.kernels.physics.thermo import energies, slopes
+from lookup.kernels.record import load_jet
+
+T_TOLERANCE = 6e-16
+_RHO_TOLERANCE = 1e-14
+MATCH_U, MATCH_S, MATCH_P = range(3)
+
+
+@inline
+def evaluate(image: Pointer, kind: int, T: float, rho: float, x: float, record: Pointer) -> bool:
+    return 0 <= call(int(image[layout.SURFACE]), image, kind, T, rho, x, record) <= EXACT
+
+
+@kernel
+def read(record: Pointer) -> tuple[float, float, float, float, float, float]:
+    """(u, h, s, cv, dp/drho, dp/dT) of a record."""
+    T, rho, jet = record[field.T], record[field.RHO], load_jet(record, field.P, 1)
+    return energies(T, 1.0 / rho, jet)[:3] + slopes(T, rho, 1.0 / rho, jet)
+
+
+@kernel
+def along_isochore(
+    image: Pointer, match: int, target: float, rho: float, x: float, low: float, high: float, record: Pointer
+) -> float:
+    """Search T from the record's own. Returns 0, or by how many kelvin the root is missed, or NaN."""
+    search = bracket.start(record[field.T], low, high)
+    for _ in range(bracket.MAX_STEPS):
+        T = search[0]
+        if not evaluate(image, STABLE, T, rho, x, record):
+            break
+        u, _h, s, cv, dp_drho, dp_dT = read(record)
+        p = record[field.P]
+        if match == MATCH_U:
+            residual, slope = u - target, cv
+        elif match == MATCH_S:
+            residual, slope = s - target, cv / T
+        else:
+            residual, slope = p - target, dp_dT
+        # Below its density maximum water has two roots. Calling the cold branch "too low" takes the warm one.
+        search = bracket.proceed(search, residual if slope > 0.0 else -1.0, slope, T_TOLERANCE)
+        if search[6] != bracket.SEARCHING:
+            rootless = match == MATCH_P and abs(residual) > 1e-6 * (p + rho * dp_drho)
+            return -residual / abs(slope) if rootless or search[6] == bracket.AT_BOUND else 0.0
+    return math.nan
+
+
+@kernel
+def across_isochores(
+    image: Pointer, pair: int, a: float, b: float, x: float, box: Box, record: Pointer
+) -> int:
+    """Search rho, and T with it unless the pair gives it, from the record's own. Returns the status."""
+    slack = image[layout.EDGE_SLACK]
+    search = bracket.start(record[field.RHO], box[2], box[3])
+    for _ in range(bracket.MAX_STEPS):
+        rho, miss = search[0], 0.0
+        if pair == codes.P_T:
+            miss = 0.0 if evaluate(image, STABLE, b, rho, x, record) else math.nan
+        else:
+            match, target = (MATCH_U, b - a / rho) if pair == codes.P_H else (MATCH_S, b)
+            miss = along_isochore(image, match, target, rho, x, box[0], box[1], record)
+        if math.isnan(miss):
+            break
+        T = record[field.T]
+        _u, h, s, cv, dp_drho, dp_dT = read(record)
+        residual = rho * (h - a - T * (s - b)) if pair == codes.H_S else record[field.P] - a
+        rounding = 2e-15 * rho * (abs(h) + T * abs(s)) if pair == codes.H_S else 0.0
+        slope = dp_drho
+        if miss == 0.0 and pair != codes.P_T:
+            slope += T * (dp_dT / rho) ** 2 / cv
+        elif miss < 0.0 and abs(residual) <= rounding + 1e-3 * slack * T * dp_dT:
+            # On the range's coldest isotherm the residual is flat across the dome: the lever rule decides.
+            residual, slope = miss * cv / T, dp_dT / (rho * rho)
+        search = bracket.proceed(search, residual, slope, _RHO_TOLERANCE)
+        if search[6] != bracket.SEARCHING:
+            beyond = search[6] == bracket.AT_BOUND and abs(residual) > 10.0 * slack * rho * slope
+            return OUT_OF_RANGE if beyond or abs(miss) > slack * T else int(record[field.STATUS])
+    return NOT_CONVERGED

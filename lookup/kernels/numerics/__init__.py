@@ -1,0 +1,1 @@
+"""Root brackets, polynomials and axes. No physics."""

@@ -1,0 +1,1 @@
+"""From a potential to phases and properties."""

@@ -1,0 +1,44 @@
+"""Whether a state lies where its model is good.
+
+The VALIDITY section holds the bound on the reduced inverse susceptibility, a box in T and rho, then two
+polylines against T, each as its length, its temperatures and its values: the density above which vapour
+is poor, and the highest pressure.
+"""
+
+import math
+
+from lookup.kernels import layout
+from lookup.kernels import record as field
+from lookup.kernels.codes import VAPOR
+from lookup.kernels.layout import section
+from lookup.kernels.machine.compiler import inline, kernel
+from lookup.kernels.machine.memory import Pointer, advance
+from lookup.kernels.physics.limits import inside
+
+_BOX, _POLYLINES = 1, 5
+
+
+@kernel
+def polyline(line: Pointer, T: float) -> float:
+    """Linear interpolation; inf outside the polyline's temperatures."""
+    count = int(line[0])
+    for i in range(1, count):
+        if line[i] <= T <= line[i + 1]:
+            low, high = line[count + i], line[count + i + 1]
+            return low + (high - low) * (T - line[i]) / (line[i + 1] - line[i])
+    return math.inf
+
+
+@inline
+def is_valid(image: Pointer, record: Pointer) -> bool:
+    limits = section(image, layout.VALIDITY)
+    T, rho = record[field.T], record[field.RHO]
+    if not inside((limits[_BOX], limits[_BOX + 1], limits[_BOX + 2], limits[_BOX + 3]), T, rho):
+        return False
+    strip = advance(limits, _POLYLINES)
+    ceiling = advance(strip, 1 + 2 * int(strip[0]))
+    if record[field.PHASE] == VAPOR and rho > polyline(strip, T):
+        return False
+    rho_c = image[layout.RHO_C]
+    inverse_susceptibility = record[field.F_RR] * rho_c * rho_c * image[layout.TC] / (image[layout.PC] * T)
+    return inverse_susceptibility <= limits[0] and record[field.P] <= polyline(ceiling, T)

@@ -1,0 +1,102 @@
+"""The arrays of an interpolant, and the checks that let a compiled kernel trust them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lookup.exact import Model
+from lookup.kernels import layout
+from lookup.kernels.numerics.polynomials import ORDER
+from lookup.kernels.tables import cells, newton
+from lookup.properties import PAIRS
+from lookup.systems.axes import Axis
+
+MAX_DEPTH = 12
+GUESSED_PAIRS = {"_".join(pair): code for pair, code in PAIRS.items() if 0 < code <= newton.LAST_PAIR}
+
+
+def cell_axes(model: Model, floors: tuple[float, float]) -> tuple[tuple[Axis, range], tuple[Axis, range]]:
+    """The axes in T and in rho, each with the bins that cover the model's range."""
+    Tc, rho_c = model.image.numbers[layout.TC], model.image.numbers[layout.RHO_C]
+    T, rho = Axis(Tc, Tc, floors[0], False), Axis(rho_c, rho_c, floors[1], True)
+    return (T, T.bins(*model.T_range)), (rho, rho.bins(*model.rho_range))
+
+
+def _require(condition: Any, problem: str) -> None:
+    if not condition:
+        raise ValueError(problem)
+
+
+def _is_floor(value: float) -> bool:
+    return 2.0**-40 <= value <= 0.5 and math.frexp(value)[0] == 0.5
+
+
+@dataclass(frozen=True)
+class Interpolant:
+    """Named arrays, as `lookup.kernels.tables.cells` and `lookup.kernels.tables.newton` read them.
+
+    ``floors`` (2) is the width of the innermost bins in T/Tc and rho/rho_c. The four cells that they make
+    round the critical point hold only a stable stand-in, so no exact zone may be smaller. The others are
+    ``roots`` (T bins, rho bins, 4), ``leaves``, ``centres`` (cells, 4), ``cells`` (cells, [8,] 8, 8), and
+    for each of a pure fluid's GUESSED_PAIRS ``guess_axes_<pair>`` (2, 8) and
+    ``guess_<pair>`` (nodes, nodes, 2).
+    """
+
+    arrays: Mapping[str, NDArray[Any]]
+
+    @property
+    def floors(self) -> tuple[float, float]:
+        return float(self.arrays["floors"][0]), float(self.arrays["floors"][1])
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in self.arrays.values())
+
+    def _checked(self, name: str, dtype: type, *shape: int | None) -> NDArray[Any]:
+        _require(name in self.arrays, f"{name} is missing")
+        array = self.arrays[name]
+        fits = array.ndim == len(shape) and all(
+            n in (None, m) for n, m in zip(shape, array.shape, strict=True)
+        )
+        _require(fits and array.dtype == dtype, f"{name} has the wrong shape or type")
+        _require(np.isfinite(array).all(), f"{name} holds a number that is not finite")
+        return array
+
+    def sections(self, model: Model) -> dict[int, NDArray[Any]]:
+        """The sections of a table's image. Raises ValueError if any index or size is unsound."""
+        _require(all(map(_is_floor, self._checked("floors", np.float64, 2))), "floors are not powers of two")
+        (_, bins_T), (_, bins_rho) = cell_axes(model, self.floors)
+        roots = self._checked("roots", np.int32, len(bins_T), len(bins_rho), 4)
+        leaves, centres = (
+            self._checked("leaves", np.int32, None),
+            self._checked("centres", np.float64, None, 4),
+        )
+        patches = self._checked("cells", np.float64, len(centres), *[ORDER] * (2 + model.is_mixture))
+        depths = roots[..., 1:].astype(np.int64)
+        _require(((depths >= 0) & (depths <= MAX_DEPTH)).all(), "roots has a depth out of bounds")
+        ends = roots[..., 0] + (1 << depths.sum(axis=-1))
+        _require(((roots[..., 0] >= 0) & (ends <= len(leaves))).all(), "roots points outside leaves")
+        _require(
+            ((leaves >= cells.NO_CELL) & (leaves < 2 * len(centres))).all(), "leaves points outside cells"
+        )
+        axes = np.array([*self.floors, bins_T.start, bins_rho.start, len(bins_T), len(bins_rho)])
+        found = {layout.AXES: axes, layout.ROOTS: roots, layout.LEAVES: leaves, layout.CENTRES: centres}
+        found[layout.CELLS] = patches
+        if not model.is_mixture:
+            found |= {layout.GUESSES + code: self._guesses(name) for name, code in GUESSED_PAIRS.items()}
+        return found
+
+    def _guesses(self, pair: str) -> NDArray[np.float64]:
+        axes = self._checked(f"guess_axes_{pair}", np.float64, 2, newton.AXIS)
+        grid = self._checked(f"guess_{pair}", np.float32, *(int(n) for n in axes[:, newton.NODES]), 2)
+        sound = (
+            (axes[:, newton.DEPTH] >= 0) & (axes[:, newton.DEPTH] <= MAX_DEPTH) & (axes[:, newton.NODES] >= 2)
+        )
+        _require(
+            sound.all() and (abs(axes[:, newton.FIRST_NODE]) < 2**24).all(), f"guess_axes_{pair} is unsound"
+        )
+        return np.concatenate([axes.ravel(), np.ascontiguousarray(grid).ravel().view(np.float64)])

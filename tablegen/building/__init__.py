@@ -1,0 +1,1 @@
+"""Share a build's work among threads or a cluster, and keep it resumable."""

@@ -1,0 +1,1 @@
+"""Properties on rectangular grids: a store's own, and those of exports and plots."""

@@ -1,0 +1,1 @@
+"""Write and seal the HDF5 file."""
