@@ -6,6 +6,7 @@ import hashlib
 import json
 import os
 import shutil
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -19,9 +20,13 @@ from tablegen.storage.seal import SEAL, compute_seal
 
 @pytest.fixture(scope="session")
 def store_path(tmp_path_factory):
-    """store_path(name): a store with the default interpolant and a small dense grid. Do not alter it."""
+    """store_path(name): a store with the default interpolant and a small dense grid. Do not alter it.
+
+    CROSSOVER_TEST_STORES names a folder that keeps the stores from one run to the next.
+    """
     base = tmp_path_factory.getbasetemp()
-    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "stores"
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    folder = Path(os.environ.get("CROSSOVER_TEST_STORES", shared / "stores"))
     folder.mkdir(exist_ok=True)
 
     def built(name):
