@@ -52,8 +52,8 @@ class Model(Fluid):
         return self
 
     def _load_kernels(self, pair: int) -> None:
-        for unit in (block.solve_block, flash.flash, *self.system.exact_units(pair)):
-            unit.load()
+        for routine in (block.solve_block, flash.flash, *self.system.exact_routines(pair)):
+            routine.load()
         self._loaded.add(pair)
 
     def lacks(self, name: str) -> str | None:
@@ -61,7 +61,7 @@ class Model(Fluid):
         return self.system.lacks(name)
 
     def load_properties(self, names: Iterable[str]) -> dict[str, Property]:
-        """Describe these properties, and load the units that they need. Raises ValueError if it lacks one."""
+        """Describe these properties, and load their routines. Raises ValueError if it lacks one."""
         return {name: self._properties.get(name) or self._load_property(name) for name in names}
 
     def _load_property(self, name: str) -> Property:
@@ -69,8 +69,8 @@ class Model(Fluid):
         if (reason := self.lacks(name)) is not None:
             raise ValueError(f"{self.name} has no {name}: {reason}")
         if described.code >= BASIC:
-            for unit in (derived.derived, *self.system.property_units(name)):
-                unit.load()
+            for routine in (derived.derived, *self.system.property_routines(name)):
+                routine.load()
         self._properties[name] = described
         return described
 

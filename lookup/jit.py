@@ -74,8 +74,10 @@ def code(name: str) -> int:
 
 @inline
 def _solve(handle: Any, pair: int, flags: int, a: float, b: float, x: float, block: Pointer) -> Pointer:
-    image = doubles_at(handle.ctypes.data)
-    is_handle = handle.itemsize == 8 and handle.size > layout.LENGTH and handle[layout.LENGTH] == handle.size
+    image = doubles_at(handle.ctypes.data, handle.size)
+    is_handle = (
+        handle.itemsize == 8 and handle.size > layout.HEADER_SIZE and handle[layout.LENGTH] == handle.size
+    )
     if is_handle and T_RHO <= pair <= P_QUALITY and (image[layout.IS_MIXTURE] or math.isnan(x)):
         solve_first(image, pair + flags, a, b, x if image[layout.IS_MIXTURE] else 0.0, block)
     else:
@@ -103,5 +105,5 @@ def value(handle: Any, name: int, pair: int, a: float, b: float, x: float = math
     if field.X <= name <= field.X_VAPOR and not image[layout.IS_MIXTURE]:
         return math.nan
     load_record(image, block, 0, is_transport(name), record)
-    call(layout.DERIVED_SLOT, image, name, 0.0, 0.0, 0.0, record)
+    call(image[layout.DERIVED], image, name, 0.0, 0.0, 0.0, record)
     return record[field.RESULT]

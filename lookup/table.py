@@ -37,7 +37,7 @@ class Table(Fluid):
         tolerance: float,
         info: Mapping[str, Any] | None = None,
     ) -> None:
-        sections = interpolant.sections(model)
+        sections = interpolant.sections(model.image)
         zone, least = ExactZone(*map(float, exact_zone)), interpolant.floors
         if not (least[0] <= zone.T and least[1] <= zone.rho):
             raise ValueError(
@@ -46,8 +46,7 @@ class Table(Fluid):
             )
         numbers = model.image.numbers
         settings = {
-            layout.IS_TABLE: True,
-            layout.SURFACE: model.system.table_units(0)[0].slot,
+            **{place: routine.slot for place, routine in model.system.table_links().items()},
             layout.ZONE_T: zone.T * numbers[layout.TC],
             layout.ZONE_RHO: zone.rho * numbers[layout.RHO_C],
             layout.EDGE_SLACK: max(0.04 * tolerance, numbers[layout.EDGE_SLACK]),
@@ -68,8 +67,8 @@ class Table(Fluid):
 
     def _load_kernels(self, pair: int) -> None:
         self.model._load_kernels(pair)
-        for unit in self.model.system.table_units(pair):
-            unit.load()
+        for routine in self.model.system.table_routines(pair):
+            routine.load()
         self._loaded.add(pair)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import ValidationError
 
 from lookup.calls.arrays import as_doubles
+from lookup.kernels.physics import backgrounds
 from lookup.kernels.physics import transport as kernel
 from lookup.models.definition import GAS_CONSTANT
 from lookup.models.transport import DATA, Enhancement, Transport
@@ -171,7 +172,7 @@ def conductivity_enhancement(
 def _background(fluid: str, which: int, T: ArrayLike, rho: ArrayLike) -> Any:
     k = _built_in(fluid)[1]
     with np.errstate(all="ignore"):
-        return _plain(kernel.background(k, int(k[which]), _physical("T", T), _covered(fluid, rho)))
+        return _plain(backgrounds.background(k, int(k[which]), _physical("T", T), _covered(fluid, rho)))
 
 
 def _covered(fluid: str, rho: ArrayLike) -> NDArray[np.float64]:
@@ -183,16 +184,16 @@ def _covered(fluid: str, rho: ArrayLike) -> NDArray[np.float64]:
 
 def background_viscosity(fluid: str, *, T: ArrayLike, rho: ArrayLike) -> Any:
     """The viscosity of "co2", "water" or "ethane" without a critical factor, in Pa s."""
-    return _background(fluid, kernel.VISCOSITY, T, rho)
+    return _background(fluid, backgrounds.VISCOSITY, T, rho)
 
 
 def background_conductivity(fluid: str, *, T: ArrayLike, rho: ArrayLike) -> Any:
     """The thermal conductivity of "co2", "water" or "ethane" without the enhancement, in W/(m K)."""
-    return _background(fluid, kernel.CONDUCTIVITY, T, rho)
+    return _background(fluid, backgrounds.CONDUCTIVITY, T, rho)
 
 
 def reference_compressibility(fluid: str, *, rho: ArrayLike) -> Any:
     """The isothermal compressibility of "co2", "water" or "ethane" at 1.5 T_c, in 1/Pa."""
     densities = _covered(fluid, rho)
     with np.errstate(divide="ignore"):
-        return _plain(1.0 / (densities * kernel.reference_slope(_built_in(fluid)[1], densities)))
+        return _plain(1.0 / (densities * backgrounds.reference_slope(_built_in(fluid)[1], densities)))

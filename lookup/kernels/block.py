@@ -5,14 +5,14 @@ import math
 from lookup.kernels import codes, layout
 from lookup.kernels import record as field
 from lookup.kernels.flashes.flash import PAIR_MASK
-from lookup.kernels.machine.compiler import call, inline, unit
+from lookup.kernels.machine.compiler import Routine, call, inline
 from lookup.kernels.machine.memory import Pointer, scratch
 from lookup.kernels.machine.vectors import prefer_wide_vectors
 from lookup.kernels.physics.thermo import energies, responses, slopes
 from lookup.kernels.record import FIRST_INPUT, SECOND_INPUT, SOLVED, STRIDE, load_jet
 
 DEFERRED = 99  # the status of a state that a fast path leaves to the flash
-WANTS_COMPOSITION = 0x10000  # added to a block's `kind`: a mixture's zeta is needed
+WANTS_COMPOSITION = 0x10000  # added to a block's `request`: a mixture's zeta is needed
 
 
 @inline
@@ -35,16 +35,15 @@ def _basic_properties(block: Pointer, count: int) -> None:
         block[field.DP_DT * STRIDE + i] = dp_dT
 
 
-@unit(layout.BLOCK_SLOT)
-def solve_block(image: Pointer, kind: int, size: float, _: float, __: float, block: Pointer) -> int:
+@Routine
+def solve_block(image: Pointer, request: int, size: float, _: float, __: float, block: Pointer) -> int:
     """Fill the basic fields from the rows FIRST_INPUT, SECOND_INPUT and X. Returns how many states failed."""
-    count, pair = int(size), kind & PAIR_MASK
+    count, pair = int(size), request & PAIR_MASK
     deferred = -1
-    if image[layout.IS_TABLE] and pair == codes.T_RHO:
-        slot = layout.BINARY_BLOCK_SLOT if image[layout.IS_MIXTURE] else layout.TABLE_BLOCK_SLOT
-        deferred = call(slot, image, kind, size, 0.0, 0.0, block)
-    elif image[layout.IS_TABLE] and pair <= codes.H_S and not image[layout.IS_MIXTURE]:
-        deferred = call(layout.NEWTON_SLOT, image, pair, size, 0.0, 0.0, block)
+    if pair == codes.T_RHO:
+        deferred = call(image[layout.LOOKUP_BLOCK], image, request, size, 0.0, 0.0, block)
+    elif pair <= codes.H_S:
+        deferred = call(image[layout.INVERT_BLOCK], image, pair, size, 0.0, 0.0, block)
     if deferred < 0:
         for i in range(count):
             block[field.T * STRIDE + i] = block[field.RHO * STRIDE + i] = math.nan
@@ -59,7 +58,7 @@ def solve_block(image: Pointer, kind: int, size: float, _: float, __: float, blo
                 block[SECOND_INPUT * STRIDE + i],
                 block[field.X * STRIDE + i],
             )
-            status = call(layout.FLASH_SLOT, image, kind & ~WANTS_COMPOSITION, a, b, x, record)
+            status = call(image[layout.FLASH], image, request & ~WANTS_COMPOSITION, a, b, x, record)
             if status < 0:
                 field.fail(record, codes.NOT_CONVERGED)
             failed += not 0 <= status <= codes.EXACT

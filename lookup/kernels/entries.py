@@ -6,6 +6,7 @@ from typing import Any
 from lookup.kernels import layout
 from lookup.kernels import record as field
 from lookup.kernels.codes import EXACT, NOT_CONVERGED, UNDEFINED
+from lookup.kernels.layout import image_at
 from lookup.kernels.machine.compiler import call, entry, inline, kernel
 from lookup.kernels.machine.memory import LINE, Pointer, advance, bytes_at, doubles_at, prefetch, scratch
 from lookup.kernels.machine.vectors import prefer_wide_vectors
@@ -13,12 +14,12 @@ from lookup.kernels.record import BASIC, BLOCK, BLOCK_SIZE, FIRST_INPUT, SECOND_
 
 
 @entry
-def apply_unit(slot: int, image: int, kind: int, count: int, inputs: int, out: int, width: int) -> None:
-    """Call a unit on `count` rows of three inputs, each with its own row of `out`."""
-    rows = doubles_at(inputs)
+def apply_routine(slot: int, image: int, request: int, count: int, inputs: int, out: int, width: int) -> None:
+    """Call a routine on `count` rows of three inputs, each with its own row of `out`."""
+    rows = doubles_at(inputs, 3 * count)
     for i in range(count):
-        target = advance(doubles_at(out), i * width)
-        call(slot, doubles_at(image), kind, rows[3 * i], rows[3 * i + 1], rows[3 * i + 2], target)
+        target = doubles_at(out + 8 * i * width, width)
+        call(slot, image_at(image), request, rows[3 * i], rows[3 * i + 1], rows[3 * i + 2], target)
 
 
 @inline
@@ -34,13 +35,13 @@ def load_record(image: Pointer, block: Pointer, i: int, transport: bool, record:
     for name in range(BASIC, SIZE):
         record[name] = math.nan
     if transport and image[layout.TRANSPORT] and record[field.STATUS] <= EXACT:
-        call(layout.TRANSPORT_SLOT, image, 0, 0.0, 0.0, 0.0, record)
+        call(image[layout.TRANSPORT_PROPERTIES], image, 0, 0.0, 0.0, 0.0, record)
 
 
 @inline
 def _gather(source: int, step: int, first: int, count: int, row: Pointer) -> None:
     prefer_wide_vectors()
-    values = advance(doubles_at(source), first * step)
+    values = advance(doubles_at(source, (first + count - 1) * step + 1), first * step)
     if step == 1:
         for i in range(count):
             row[i] = values[i]
@@ -60,31 +61,31 @@ def _fetch_ahead(addresses: Any, codes: Any, first: int, stop: int) -> None:
     for k in range(len(codes)):
         start, wanted = (first + BLOCK, codes[k] == 1) if k < 3 else (first, not _is_byte(codes[k]))
         for i in range(start, min(start + BLOCK, stop) if wanted else start, LINE):
-            prefetch(advance(doubles_at(addresses[k]), i), 2)
+            prefetch(advance(doubles_at(addresses[k], stop), i), 2)
 
 
 @inline
 def _copy_out(code: int, target: int, first: int, count: int, row: Pointer) -> None:
     prefer_wide_vectors()
     if _is_byte(code):
-        small = advance(bytes_at(target), first)
+        small = advance(bytes_at(target, first + count), first)
         for i in range(count):
             small[i] = int(row[i])
     else:
-        values = advance(doubles_at(target), first)
+        values = advance(doubles_at(target, first + count), first)
         for i in range(count):
             values[i] = row[i]
 
 
 @entry
-def solve_many(address: int, kind: int, start: int, stop: int, arrays: Any) -> tuple[int, int, int]:
+def solve_many(address: int, request: int, start: int, stop: int, arrays: Any) -> tuple[int, int, int]:
     """Solve the states from `start` to `stop`. Returns (how many failed, the first such, its status).
 
     `arrays` has a column (address, step of 0 or 1) for each of a, b and x, then a column (address, code) for
     each property. Phase, status and validity are bytes.
     """
     addresses, codes = arrays[0], arrays[1]
-    image, block, record = doubles_at(address), scratch(BLOCK_SIZE), scratch(SIZE)
+    image, block, record = image_at(address), scratch(BLOCK_SIZE), scratch(SIZE)
     derived = transport = False
     for k in range(3, len(codes)):
         derived |= codes[k] >= BASIC
@@ -96,7 +97,7 @@ def solve_many(address: int, kind: int, start: int, stop: int, arrays: Any) -> t
             row = FIRST_INPUT + k if k < 2 else field.X
             _gather(addresses[k], codes[k], first, count, advance(block, row * STRIDE))
         _fetch_ahead(addresses, codes, first, stop)
-        failed += call(layout.BLOCK_SLOT, image, kind, count, 0.0, 0.0, block)
+        failed += call(image[layout.SOLVE_BLOCK], image, request, count, 0.0, 0.0, block)
         for i in range(count if failed and first_failed < 0 else 0):
             if first_failed < 0 and block[field.STATUS * STRIDE + i] > EXACT:
                 first_failed, reason = first + i, int(block[field.STATUS * STRIDE + i])
@@ -107,7 +108,7 @@ def solve_many(address: int, kind: int, start: int, stop: int, arrays: Any) -> t
             load_record(image, block, i, transport, record)
             for k in range(3, len(codes)):
                 if codes[k] >= BASIC:
-                    call(layout.DERIVED_SLOT, image, codes[k], 0.0, 0.0, 0.0, record)
+                    call(image[layout.DERIVED], image, codes[k], 0.0, 0.0, 0.0, record)
                     _copy_out(codes[k], addresses[k], first + i, 1, advance(record, field.RESULT))
     return failed, first_failed, reason
 
@@ -120,10 +121,10 @@ def fail_first(block: Pointer, status: int) -> None:
 
 
 @inline
-def solve_first(image: Pointer, kind: int, a: float, b: float, x: float, block: Pointer) -> None:
+def solve_first(image: Pointer, request: int, a: float, b: float, x: float, block: Pointer) -> None:
     """Solve one state, as the first of a block."""
     block[FIRST_INPUT * STRIDE], block[SECOND_INPUT * STRIDE], block[field.X * STRIDE] = a, b, x
-    if call(layout.BLOCK_SLOT, image, kind, 1.0, 0.0, 0.0, block) < 0:
+    if call(image[layout.SOLVE_BLOCK], image, request, 1.0, 0.0, 0.0, block) < 0:
         fail_first(block, NOT_CONVERGED)
 
 
@@ -151,8 +152,8 @@ def first_state(block: Pointer) -> tuple[Any, ...]:
 
 
 @entry
-def solve_one(address: int, kind: int, a: float, b: float, x: float) -> tuple[Any, ...]:
+def solve_one(address: int, request: int, a: float, b: float, x: float) -> tuple[Any, ...]:
     """The `first_state` of one pair of inputs."""
     block = scratch(BLOCK_SIZE)
-    solve_first(doubles_at(address), kind, a, b, x, block)
+    solve_first(image_at(address), request, a, b, x, block)
     return first_state(block)

@@ -5,10 +5,12 @@ STRIDE for each field, so that loops over states vectorise.
 """
 
 import math
+from typing import NamedTuple
 
 from lookup.kernels.codes import UNDEFINED
 from lookup.kernels.machine.compiler import inline, kernel
-from lookup.kernels.machine.memory import Pointer
+from lookup.kernels.machine.memory import Pointer, advance
+from lookup.kernels.machine.tuples import load, store
 
 # What a solver finds. P to F_RR are a `Jet`.
 T, RHO, P, F_T, G, F_TT, F_TR, F_RR, QUALITY, PHASE, STATUS, X, ZETA, X_LIQUID, X_VAPOR = range(15)
@@ -28,39 +30,33 @@ STRIDE = BLOCK + 8  # not a power of two, so that the rows fall in different cac
 FIRST_INPUT, SECOND_INPUT = BASIC, BASIC + 1
 BLOCK_SIZE = (BASIC + 2) * STRIDE
 
-Jet = tuple[float, float, float, float, float, float]
-"""The Helmholtz energy density F(T, rho) in J/m3, to second order: (p, F_T, F_rho, F_TT, F_Trho, F_rhorho).
 
-The pressure p = rho F_rho - F stands in for F, so that the zero of energy costs it no digits.
-F_rho is the Gibbs energy g.
-"""
+class Jet(NamedTuple):
+    """The Helmholtz energy density F(T, rho) in J/m3, to second order. `r` stands for rho.
+
+    The pressure p = rho F_r - F stands in for F, so that the zero of energy costs it no digits.
+    F_r is the Gibbs energy g.
+    """
+
+    p: float
+    F_T: float
+    g: float
+    F_TT: float
+    F_Tr: float
+    F_rr: float
+
+
+NO_JET = Jet(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 @inline
 def load_jet(source: Pointer, start: int, stride: int) -> Jet:
-    return (
-        source[start],
-        source[start + stride],
-        source[start + 2 * stride],
-        source[start + 3 * stride],
-        source[start + 4 * stride],
-        source[start + 5 * stride],
-    )
+    return load(Jet, advance(source, start), stride)
 
 
 @inline
 def store_jet(target: Pointer, start: int, stride: int, jet: Jet) -> None:
-    target[start] = jet[0]
-    target[start + stride] = jet[1]
-    target[start + 2 * stride] = jet[2]
-    target[start + 3 * stride] = jet[3]
-    target[start + 4 * stride] = jet[4]
-    target[start + 5 * stride] = jet[5]
-
-
-@inline
-def add(a: Jet, b: Jet) -> Jet:
-    return (a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3], a[4] + b[4], a[5] + b[5])
+    store(jet, advance(target, start), stride)
 
 
 @inline

@@ -59,7 +59,7 @@ class Mixing(Section):
     mu: list[float] = Field(default_factory=list, max_length=scaled.BACKGROUND_TERMS - 2)
 
 
-class Binary(Definition):
+class Binary(Definition, family="binary"):
     """x is the mole fraction of `second`. A component is a six-term model's name, or a table of its own."""
 
     first: SixTerm
@@ -112,7 +112,7 @@ class Binary(Definition):
         own = self.mixing.model_dump()
         A, mu = own.pop("A"), own.pop("mu")
         mixed = np.concatenate(
-            [padded(list(own.values()), crossover.CONSTANTS), padded([0.0, *A]), padded([0.0, 0.0, *mu])]
+            [crossover.Constants(**own, eta=0.0, is_1987=0.0), padded([0.0, *A]), padded([0.0, 0.0, *mu])]
         )
         first, second = (
             np.concatenate([fluid.parameters()[scaled.OWN :], fluid.background.polynomials()])

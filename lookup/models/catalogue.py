@@ -1,27 +1,27 @@
 """Find a fluid by name or path, and check its file."""
 
+import functools
 import importlib
 import os
+import pkgutil
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from lookup.errors import ModelError
-from lookup.models.definition import Definition
+from lookup.models.definition import FAMILIES, Definition
 from lookup.properties import suggestion
 from lookup.text.tomlfile import explain, read_toml
 
 DATA = Path(__file__).parent / "data"
 
-# Imported on demand, so that a process pays only for the family it uses.
-FAMILIES = {
-    "six-term": "crossover.SixTerm",
-    "two-term": "crossover.TwoTerm",
-    "linear": "linear.Linear",
-    "binary": "binary.Binary",
-    "wide": "wide.Wide",
-}
+
+@functools.cache
+def _import_families() -> None:
+    """A family makes itself known when its module is imported."""
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)], f"{__package__}."):
+        importlib.import_module(module.name)
 
 
 def names() -> list[str]:
@@ -43,14 +43,13 @@ def locate(source: str | os.PathLike[str]) -> Path:
 
 def parse(contents: dict[str, Any], origin: str) -> Definition:
     """Check the contents of a fluid file. `origin` names it in errors."""
+    _import_families()
     family = contents.get("family")
     if not isinstance(family, str) or family not in FAMILIES:
         problem = "missing key 'family'" if family is None else f"unknown family {family!r}"
         raise ModelError(f"{origin}: {problem}; {suggestion(str(family), FAMILIES)}")
-    module, name = FAMILIES[family].split(".")
-    kind: type[Definition] = getattr(importlib.import_module(f"lookup.models.{module}"), name)
     try:
-        return kind.model_validate(kind.expand(contents))
+        return FAMILIES[family].model_validate(FAMILIES[family].expand(contents))
     except ValidationError as error:
         raise ModelError(f"{origin}: {explain(error)}") from None
 

@@ -5,7 +5,7 @@ from typing import ClassVar
 from pydantic import Field, PositiveFloat
 
 from lookup.kernels.families import crossover
-from lookup.kernels.machine.compiler import Unit
+from lookup.kernels.machine.compiler import Routine
 from lookup.models.definition import Background, PureFluid, Vector, scaled_parameters
 from lookup.text.tomlfile import Section
 
@@ -28,27 +28,28 @@ class SixTermConstants(TwoTermConstants):
     a22: float
 
 
-class SixTerm(PureFluid):
+class SixTerm(PureFluid, family="six-term"):
     """Chen, Abbaci, Tang and Sengers (1990)."""
 
-    potential: ClassVar[Unit] = crossover.potential
+    potential: ClassVar[Routine] = crossover.potential
 
     constants: SixTermConstants
     background: Background
 
     def parameters(self) -> Vector:
-        own = [*self.constants.model_dump().values(), ETA_1990, False]
+        own = crossover.Constants(**self.constants.model_dump(), eta=ETA_1990, is_1987=False)
         return scaled_parameters(self.critical, self.background, own)
 
 
-class TwoTerm(PureFluid):
+class TwoTerm(PureFluid, family="two-term"):
     """Albright, Chen and Sengers (1987): no higher Landau terms, and its own crossover function."""
 
-    potential: ClassVar[Unit] = crossover.potential
+    potential: ClassVar[Routine] = crossover.potential
 
     constants: TwoTermConstants
     background: Background
 
     def parameters(self) -> Vector:
-        own = [*self.constants.model_dump().values(), 0.0, 0.0, 0.0, 0.0, ETA_1987, True]
+        higher = dict.fromkeys(("a05", "a06", "a14", "a22"), 0.0)
+        own = crossover.Constants(**self.constants.model_dump(), **higher, eta=ETA_1987, is_1987=True)
         return scaled_parameters(self.critical, self.background, own)

@@ -3,6 +3,7 @@
 import itertools
 import math
 import unicodedata
+from collections.abc import Sequence
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
 from lookup.kernels.families.scaled import BACKGROUND_TERMS
-from lookup.kernels.machine.compiler import Unit
+from lookup.kernels.machine.compiler import Routine
 from lookup.models.transport import Transport
 from lookup.text.tomlfile import Section
 
@@ -18,6 +19,7 @@ Vector = NDArray[np.float64]
 Magnitude = Annotated[float, Field(ge=1e-30, le=1e5)]  # of a temperature or a density
 
 GAS_CONSTANT = 8.314462618
+FAMILIES: dict[str, type["Definition"]] = {}
 
 
 def _ascending(values: list[float]) -> list[float]:
@@ -124,12 +126,20 @@ class Validity(Section):
 
 
 class Definition(Section):
-    """A whole fluid file. It travels inside a store as JSON."""
+    """A whole fluid file. It travels inside a store as JSON.
+
+    A subclass that is declared with ``family="name"`` reads the files that give that family.
+    """
 
     name: Annotated[str, AfterValidator(_one_line)] = Field(min_length=1, max_length=200)
     family: str
     citations: list[str] = Field(default_factory=list)
     range: Range
+
+    def __init_subclass__(cls, family: str | None = None) -> None:
+        super().__init_subclass__()
+        if family is not None:
+            FAMILIES[family] = cls
 
     @classmethod
     def expand(cls, contents: dict[str, Any]) -> dict[str, Any]:
@@ -146,9 +156,9 @@ class Definition(Section):
 
 
 class PureFluid(Definition):
-    """A family sets `potential`, whose contract is in `lookup.kernels.families.scaled`, and `parameters`."""
+    """A family sets `potential`, as `lookup.kernels.physics.potential` describes, and `parameters`."""
 
-    potential: ClassVar[Unit]
+    potential: ClassVar[Routine]
 
     molar_mass: PositiveFloat
     critical: Critical
@@ -194,6 +204,6 @@ def padded(coefficients: list[float] | NDArray[Any], length: int = BACKGROUND_TE
     return np.pad(np.asarray(coefficients, float), (0, length - len(coefficients)))
 
 
-def scaled_parameters(critical: Critical, background: Background, own: list[float]) -> Vector:
+def scaled_parameters(critical: Critical, background: Background, own: Sequence[float]) -> Vector:
     """Parameters as `lookup.kernels.families.scaled` lays them out."""
     return np.concatenate([[critical.T, critical.rho, critical.p], background.polynomials(), own])

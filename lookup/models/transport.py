@@ -1,4 +1,4 @@
-"""The [transport] section of a fluid file, and the vector that `lookup.kernels.physics.transport` reads."""
+"""The [transport] section of a fluid file, and the vector that `lookup.kernels.physics.backgrounds` reads."""
 
 import math
 from pathlib import Path
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, PositiveFloat, model_validator
 
-from lookup.kernels.physics import transport as kernel
+from lookup.kernels.physics import backgrounds as kernel
 from lookup.properties import suggestion
 from lookup.text.tomlfile import Section, read_toml
 
@@ -181,7 +181,14 @@ class Transport(Section):
     def vector(self) -> NDArray[np.float64]:
         """The TRANSPORT section of an image."""
         factor = self.critical_viscosity
-        head = [*self.enhancement.numbers(), *(factor.model_dump().values() if factor else [0.0] * 4)]
+        head = [
+            *self.enhancement.numbers(),
+            *(
+                (factor.exponent, factor.length_C, factor.length_D, factor.series_end)
+                if factor
+                else [0.0] * 4
+            ),
+        ]
         parts = [[self.reference.rho_max, len(self.reference.dp_drho), *self.reference.dp_drho]]
         for products in (self.viscosity, self.conductivity):
             parts.append([len(products), *(number for product in products for number in product.numbers())])

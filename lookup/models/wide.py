@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from lookup.errors import ModelError
 from lookup.kernels.families import wide
-from lookup.kernels.machine.compiler import Unit
+from lookup.kernels.machine.compiler import Routine
 from lookup.kernels.numerics.polynomials import ORDER
 from lookup.models import catalogue
 from lookup.models.coolprop import reference_sections
@@ -78,10 +78,10 @@ def _built_in(name: str) -> dict[str, Any]:
     return contents
 
 
-class Wide(PureFluid):
+class Wide(PureFluid, family="wide"):
     """In a file, `crossover` may name a built-in model, and `reference` a fluid of CoolProp."""
 
-    potential: ClassVar[Unit] = wide.potential
+    potential: ClassVar[Routine] = wide.potential
 
     crossover: SixTerm
     reference: Reference

@@ -5,10 +5,11 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from lookup.errors import ModelError
-from lookup.kernels import layout
+from lookup.kernels import block, layout
 from lookup.kernels import record as field
-from lookup.kernels.machine.compiler import Unit
-from lookup.kernels.physics import dome
+from lookup.kernels.flashes import flash
+from lookup.kernels.machine.compiler import Routine
+from lookup.kernels.physics import derived, dome
 from lookup.models.definition import Definition, Vector
 from lookup.systems.curve import Curve
 from lookup.systems.image import Image
@@ -19,9 +20,9 @@ EDGE_SLACK = 1e-11  # how far, relative to T, rounding may carry an exact state 
 class System(ABC):
     definition: Definition
     mixed: bool
-    surface: Unit
-    cell_surface: Unit  # what a table's cells are fitted to, in their own coordinates
-    leave_dome: Unit  # in the same coordinates
+    surface: Routine
+    cell_surface: Routine  # what a table's cells are fitted to, in their own coordinates
+    leave_dome: Routine  # in the same coordinates
     segment_shape: tuple[int, int]
 
     def check_curve(self, curve: Curve) -> None:
@@ -48,7 +49,7 @@ class System(ABC):
         numbers = {layout.T_MIN: T_min, layout.T_MAX: T_max, layout.RHO_MIN: rho_min, layout.RHO_MAX: rho_max}
         numbers |= {
             layout.IS_MIXTURE: self.mixed,
-            layout.SURFACE: self.surface.slot,
+            **{place: routine.slot for place, routine in self.links().items()},
             layout.EDGE_SLACK: EDGE_SLACK,
         }
         image = self._complete(Image(numbers, {layout.PARAMETERS: self.definition.parameters()}))
@@ -60,6 +61,20 @@ class System(ABC):
         if curve is None:
             self._check_stability(image)
         return image, fitted
+
+    def links(self) -> dict[int, Routine]:
+        """The routines that an exact model's image names in its header."""
+        return {
+            layout.SURFACE: self.surface,
+            layout.EXACT_SURFACE: self.surface,
+            layout.SOLVE_BLOCK: block.solve_block,
+            layout.FLASH: flash.flash,
+            layout.DERIVED: derived.derived,
+        }
+
+    @abstractmethod
+    def table_links(self) -> dict[int, Routine]:
+        """Those that a table adds or replaces."""
 
     def _check_stability(self, image: Image) -> None:
         T, rho, x = np.broadcast_arrays(*self._probes(image))
@@ -93,16 +108,16 @@ class System(ABC):
         """The (T, rho, x) at which stability is checked."""
 
     @abstractmethod
-    def exact_units(self, pair: int) -> list[Unit]:
-        """The units that an exact solve of a pair needs, besides the block and the flash."""
+    def exact_routines(self, pair: int) -> list[Routine]:
+        """The routines that an exact solve of a pair needs, besides the block and the flash."""
 
     @abstractmethod
-    def table_units(self, pair: int) -> list[Unit]:
-        """The units that a table needs besides those."""
+    def table_routines(self, pair: int) -> list[Routine]:
+        """The routines that a table needs besides those."""
 
     @abstractmethod
-    def property_units(self, name: str) -> list[Unit]:
-        """The units that a derived property needs."""
+    def property_routines(self, name: str) -> list[Routine]:
+        """The routines that a derived property needs."""
 
     @abstractmethod
     def lacks(self, name: str) -> str | None:

@@ -6,7 +6,7 @@ from lookup.kernels import codes, layout
 from lookup.kernels import record as field
 from lookup.kernels.binary import derived, envelope, surface, table
 from lookup.kernels.binary.parameters import ZEROS
-from lookup.kernels.machine.compiler import Unit
+from lookup.kernels.machine.compiler import Routine
 from lookup.kernels.physics.equilibrium import METASTABLE
 from lookup.models.binary import Binary
 from lookup.models.definition import Vector
@@ -62,7 +62,7 @@ class BinarySystem(System):
         """tau is reckoned from Tc(zeta), so the curve reaches further by as much as that can exceed Tc(x)."""
         x = np.linspace(0.0, 1.0, 41)
         Tc, rho_c, _ = self.definition.critical_point(x)
-        zeta = image.apply(self.surface, field.SOLVED, Tc, rho_c * [[0.42], [1.65]], x, kind=METASTABLE)[
+        zeta = image.apply(self.surface, field.SOLVED, Tc, rho_c * [[0.42], [1.65]], x, request=METASTABLE)[
             ..., field.ZETA
         ]
         shift = np.nanmax(self.definition.critical_point(zeta)[0] / Tc - 1.0, initial=0.0)
@@ -77,17 +77,23 @@ class BinarySystem(System):
             x,
         )
 
-    def exact_units(self, pair: int) -> list[Unit]:
+    def links(self) -> dict[int, Routine]:
+        return super().links() | {layout.ENVELOPE: envelope.envelope, layout.MIXTURE_DERIVED: derived.derived}
+
+    def table_links(self) -> dict[int, Routine]:
+        return {layout.SURFACE: table.surface, layout.LOOKUP_BLOCK: table.lookup_block}
+
+    def exact_routines(self, pair: int) -> list[Routine]:
         return (
             [self.surface, envelope.envelope]
             if pair >= codes.T_QUALITY or pair == codes.P_T
             else [self.surface]
         )
 
-    def table_units(self, pair: int) -> list[Unit]:
+    def table_routines(self, pair: int) -> list[Routine]:
         return [table.surface, table.lookup_block]
 
-    def property_units(self, name: str) -> list[Unit]:
+    def property_routines(self, name: str) -> list[Routine]:
         return [derived.derived] if name in ("valid", "mu_1", "mu_2") else []
 
     def lacks(self, name: str) -> str | None:

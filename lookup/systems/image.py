@@ -1,4 +1,4 @@
-"""Assemble the flat array that the kernels read (see `lookup.kernels.layout`), and call units on it."""
+"""Assemble the flat array that the kernels read (see `lookup.kernels.layout`), and call routines on it."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lookup.kernels.entries import apply_unit
+from lookup.kernels.entries import apply_routine
 from lookup.kernels.layout import HEADER_SIZE, LENGTH
-from lookup.kernels.machine.compiler import Unit
+from lookup.kernels.machine.compiler import Routine
 from lookup.kernels.machine.memory import LINE
 
 
@@ -26,7 +26,7 @@ class Image:
         self.array[LENGTH] = len(self.array)
         offset = HEADER_SIZE
         for (name, array), length in zip(sections.items(), lengths, strict=True):
-            self.array[name] = offset
+            self.array[name : name + 2] = offset, -(-array.nbytes // 8)
             view = self.array[offset : offset + length].view(array.dtype)[: array.size].reshape(array.shape)
             view[...] = array
             view.flags.writeable = False
@@ -40,14 +40,20 @@ class Image:
         return Image({**self.numbers, **numbers}, {**self.sections, **sections})
 
     def apply(
-        self, unit: Unit, width: int, a: ArrayLike, b: ArrayLike = 0.0, c: ArrayLike = 0.0, kind: int = 0
+        self,
+        routine: Routine,
+        width: int,
+        a: ArrayLike,
+        b: ArrayLike = 0.0,
+        c: ArrayLike = 0.0,
+        request: int = 0,
     ) -> NDArray[np.float64]:
-        """Call a unit at each broadcast input. Its `width` outputs, NaN at first, are the last axis."""
-        unit.load()
+        """Call a routine at each broadcast input. Its `width` outputs, NaN at first, are the last axis."""
+        routine.load()
         shape = np.broadcast(a, b, c).shape
         inputs, out = np.empty((*shape, 3)), np.full((*shape, width), np.nan)
         inputs[..., 0], inputs[..., 1], inputs[..., 2] = a, b, c
-        apply_unit(
-            unit.slot, self.address, kind, inputs.size // 3, inputs.ctypes.data, out.ctypes.data, width
+        apply_routine(
+            routine.slot, self.address, request, inputs.size // 3, inputs.ctypes.data, out.ctypes.data, width
         )
         return out

@@ -8,22 +8,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lookup.exact import Model
 from lookup.kernels import layout
 from lookup.kernels.numerics.polynomials import ORDER
 from lookup.kernels.tables import cells, newton
 from lookup.properties import PAIRS
 from lookup.systems.axes import Axis
+from lookup.systems.image import Image
 
 MAX_DEPTH = 12
 GUESSED_PAIRS = {"_".join(pair): code for pair, code in PAIRS.items() if 0 < code <= newton.LAST_PAIR}
 
 
-def cell_axes(model: Model, floors: tuple[float, float]) -> tuple[tuple[Axis, range], tuple[Axis, range]]:
+def cell_axes(image: Image, floors: tuple[float, float]) -> tuple[tuple[Axis, range], tuple[Axis, range]]:
     """The axes in T and in rho, each with the bins that cover the model's range."""
-    Tc, rho_c = model.image.numbers[layout.TC], model.image.numbers[layout.RHO_C]
+    numbers = image.numbers
+    Tc, rho_c = numbers[layout.TC], numbers[layout.RHO_C]
     T, rho = Axis(Tc, Tc, floors[0], False), Axis(rho_c, rho_c, floors[1], True)
-    return (T, T.bins(*model.T_range)), (rho, rho.bins(*model.rho_range))
+    return (
+        (T, T.bins(numbers[layout.T_MIN], numbers[layout.T_MAX])),
+        (rho, rho.bins(numbers[layout.RHO_MIN], numbers[layout.RHO_MAX])),
+    )
 
 
 def _require(condition: Any, problem: str) -> None:
@@ -66,16 +70,17 @@ class Interpolant:
         _require(np.isfinite(array).all(), f"{name} holds a number that is not finite")
         return array
 
-    def sections(self, model: Model) -> dict[int, NDArray[Any]]:
+    def sections(self, image: Image) -> dict[int, NDArray[Any]]:
         """The sections of a table's image. Raises ValueError if any index or size is unsound."""
+        mixed = bool(image.numbers[layout.IS_MIXTURE])
         _require(all(map(_is_floor, self._checked("floors", np.float64, 2))), "floors are not powers of two")
-        (_, bins_T), (_, bins_rho) = cell_axes(model, self.floors)
+        (_, bins_T), (_, bins_rho) = cell_axes(image, self.floors)
         roots = self._checked("roots", np.int32, len(bins_T), len(bins_rho), 4)
         leaves, centres = (
             self._checked("leaves", np.int32, None),
             self._checked("centres", np.float64, None, 4),
         )
-        patches = self._checked("cells", np.float64, len(centres), *[ORDER] * (2 + model.is_mixture))
+        patches = self._checked("cells", np.float64, len(centres), *[ORDER] * (2 + mixed))
         depths = roots[..., 1:].astype(np.int64)
         _require(((depths >= 0) & (depths <= MAX_DEPTH)).all(), "roots has a depth out of bounds")
         ends = roots[..., 0] + (1 << depths.sum(axis=-1))
@@ -86,8 +91,8 @@ class Interpolant:
         axes = np.array([*self.floors, bins_T.start, bins_rho.start, len(bins_T), len(bins_rho)])
         found = {layout.AXES: axes, layout.ROOTS: roots, layout.LEAVES: leaves, layout.CENTRES: centres}
         found[layout.CELLS] = patches
-        if not model.is_mixture:
-            found |= {layout.GUESSES + code: self._guesses(name) for name, code in GUESSED_PAIRS.items()}
+        if not mixed:
+            found |= {layout.GUESSES + 2 * code: self._guesses(name) for name, code in GUESSED_PAIRS.items()}
         return found
 
     def _guesses(self, pair: str) -> NDArray[np.float64]:

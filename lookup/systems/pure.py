@@ -5,10 +5,11 @@ import numpy as np
 from lookup.errors import ModelError
 from lookup.kernels import codes, layout
 from lookup.kernels import record as field
-from lookup.kernels.machine.compiler import Unit
+from lookup.kernels.machine.compiler import Routine
 from lookup.kernels.numerics.polynomials import ORDER
 from lookup.kernels.physics import dome, equilibrium, transport
 from lookup.kernels.physics.thermo import energies
+from lookup.kernels.record import Jet
 from lookup.kernels.tables import interpolation, newton
 from lookup.models.definition import PureFluid, Vector
 from lookup.properties import MIXTURE, TRANSPORT
@@ -21,15 +22,15 @@ _OUTWARD = np.array([1e-9, 1e-4, 1e-3, 3e-3, 0.01, 0.02])
 
 
 def zeros_of_energy(
-    image: Image, surface: Unit, T: float, rho: float, x: float, h: float, s: float
+    image: Image, surface: Routine, T: float, rho: float, x: float, h: float, s: float
 ) -> tuple[float, float]:
     """What to add to u and to s so that a one-phase state has the given h and s."""
-    found = image.apply(surface, field.SOLVED, T, rho, x, kind=equilibrium.METASTABLE)
+    found = image.apply(surface, field.SOLVED, T, rho, x, request=equilibrium.METASTABLE)
     if not found[field.F_RR] > 0.0:
         raise ModelError(
             f"its match point, T = {T:g} K and rho = {rho:g} kg/m3, is not a stable one-phase state"
         )
-    _, own_h, own_s, _ = energies(T, 1.0 / rho, tuple(found[field.P : field.F_RR + 1]))
+    _, own_h, own_s, _ = energies(T, 1.0 / rho, Jet(*found[field.P : field.F_RR + 1]))
     return h - own_h, s - own_s
 
 
@@ -57,9 +58,7 @@ class PureSystem(System):
         fluid = self.definition
         fluid.potential.load()
         numbers = {layout.TC: fluid.critical.T, layout.RHO_C: fluid.critical.rho, layout.PC: fluid.critical.p}
-        image = image.extended(
-            numbers | {layout.POTENTIAL: fluid.potential.slot}, {layout.VALIDITY: fluid.validity.vector()}
-        )
+        image = image.extended(numbers, {layout.VALIDITY: fluid.validity.vector()})
         if fluid.transport is not None:
             image = image.extended({}, {layout.TRANSPORT: fluid.transport.vector()})
         if (match := fluid.match) is None:
@@ -87,14 +86,25 @@ class PureSystem(System):
         inside = (T_min <= T) & (T_max >= T) & (rho_min <= rho) & (rho_max >= rho)
         return T[inside], rho[inside], np.zeros(1)
 
-    def exact_units(self, pair: int) -> list[Unit]:
+    def links(self) -> dict[int, Routine]:
+        own = {layout.POTENTIAL: self.definition.potential, layout.TRANSPORT_PROPERTIES: transport.transport}
+        return super().links() | own
+
+    def table_links(self) -> dict[int, Routine]:
+        return {
+            layout.SURFACE: interpolation.surface,
+            layout.LOOKUP_BLOCK: interpolation.lookup_block,
+            layout.INVERT_BLOCK: newton.invert_block,
+        }
+
+    def exact_routines(self, pair: int) -> list[Routine]:
         return [self.surface]
 
-    def table_units(self, pair: int) -> list[Unit]:
+    def table_routines(self, pair: int) -> list[Routine]:
         inverse = [newton.invert_block] if codes.T_RHO < pair <= newton.LAST_PAIR else []
         return [interpolation.surface, interpolation.lookup_block, *inverse]
 
-    def property_units(self, name: str) -> list[Unit]:
+    def property_routines(self, name: str) -> list[Routine]:
         return [transport.transport] if name in TRANSPORT else []
 
     def lacks(self, name: str) -> str | None:

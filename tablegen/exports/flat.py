@@ -22,7 +22,7 @@ def _axes(table: Table) -> NDArray[np.float64]:
     """The cells' two axes, in the form that the guesses' have, and then those."""
     of_cells = [
         (axis.centre, 1.0 / axis.scale, axis.floor, bins.start, len(bins), 0, axis.positive, 0)
-        for axis, bins in cell_axes(table.model, table.interpolant.floors)
+        for axis, bins in cell_axes(table.model.image, table.interpolant.floors)
     ]
     return np.vstack([of_cells, *(table.interpolant.arrays[f"guess_axes_{pair}"] for pair in _GUESSED_PAIRS)])
 

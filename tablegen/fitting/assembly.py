@@ -16,7 +16,7 @@ from tablegen.fitting.targets import Targets
 def assemble(model: Model, targets: Targets, fitted: Sequence[Mapping[str, NDArray[Any]]]) -> Table:
     """The table of what `fit_root` gave for each root of `plan`, in that order."""
     floors = targets.floors(model)
-    (_, bins_T), (_, bins_rho) = cell_axes(model, floors)
+    (_, bins_T), (_, bins_rho) = cell_axes(model.image, floors)
     roots, leaves, first_leaf, first_cell = [], [], 0, 0
     for root in fitted:
         own = root["leaves"]

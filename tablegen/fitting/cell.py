@@ -21,7 +21,7 @@ from tablegen.fitting.nodes import ALLOWED, JET, NODE, sample_slice, worst_exces
 from tablegen.fitting.targets import Array, Targets
 
 Ends = tuple[float, float]
-Box = tuple[Ends, Ends, Ends]  # in T, rho and x
+Extent = tuple[Ends, Ends, Ends]  # in T, rho and x
 
 # A pure fluid's cell must meet the saturation curve this much more closely than its tolerance, or a state
 # beside the dome could come back from a flash in the wrong phase.
@@ -57,7 +57,7 @@ class Cell(NamedTuple):
 
 def leave_dome(model: Model, T: ArrayLike, rho: ArrayLike, x: ArrayLike, side: int) -> Array:
     """The first one-phase density from rho on, going up (side 1) or down (side -1)."""
-    return model.image.apply(model.system.leave_dome, 1, T, rho, x, kind=side)[..., 0]
+    return model.image.apply(model.system.leave_dome, 1, T, rho, x, request=side)[..., 0]
 
 
 def _along(ends: Ends, fractions: Array) -> Array:
@@ -69,8 +69,8 @@ class CellFitter:
         self._model, self._mixed = model, model.is_mixture
         self._Tc, self._rho_c = model.image.numbers[layout.TC], model.image.numbers[layout.RHO_C]
         system = model.system
-        for unit in (system.surface, system.cell_surface, system.leave_dome):
-            unit.load()
+        for routine in (system.surface, system.cell_surface, system.leave_dome):
+            routine.load()
         self._slots = system.cell_surface.slot, system.leave_dome.slot
         _, rho_c, Pc = model.critical_point(_SURVEY if self._mixed else None)
         energy = float(np.min(Pc if self._mixed else Pc / rho_c))
@@ -81,7 +81,7 @@ class CellFitter:
             energy,
         )
 
-    def fit(self, box: Box) -> Cell | None:
+    def fit(self, box: Extent) -> Cell | None:
         """The cell of a box; None if the box lies inside the dome."""
         surveyed = self._survey(box)
         if surveyed is None:
@@ -99,7 +99,7 @@ class CellFitter:
         blame = self._blame_cut(box, allowed) if cut else shares_of_error(centre, coefficients, half, allowed)
         return Cell(centre, coefficients, cut, excess, blame)
 
-    def stand_in(self, box: Box) -> Cell:
+    def stand_in(self, box: Extent) -> Cell:
         """A stable quadratic for a cell at the critical point, for readers that carry no exact model."""
         T, rho = self._Tc + box[0][1] - box[0][0], self._rho_c
         p, F_T, g, F_TT, F_Tr, F_rr = self._sample(((T, T), (rho, rho), (0.0, 1.0)), False, _CHECK)[0][
@@ -113,15 +113,15 @@ class CellFitter:
         ]
         return Cell(np.array([T, rho, g, 0.0]), patch, box[0][0] < self._Tc)
 
-    def _faces(self, box: Box) -> tuple[int, float, float]:
+    def _faces(self, box: Extent) -> tuple[int, float, float]:
         """The side of the dome that a box is on, its density nearer the dome, and its other."""
         low, high = box[1]
         return (1, low, high) if low + high > 2.0 * self._rho_c else (-1, high, low)
 
-    def _compositions(self, box: Box, fractions: Array) -> Array:
+    def _compositions(self, box: Extent, fractions: Array) -> Array:
         return _along(box[2], fractions) if self._mixed else np.zeros(1)
 
-    def _survey(self, box: Box) -> tuple[Box, bool] | None:
+    def _survey(self, box: Extent) -> tuple[Extent, bool] | None:
         """The box less the temperatures at which the dome fills it, and whether the dome touches the rest."""
         if box[0][0] >= self._Tc and not self._mixed:
             return box, False
@@ -137,7 +137,7 @@ class CellFitter:
         ends = float(T[max(open_lines[0] - 1, 0)]), float(T[min(open_lines[-1] + 1, len(T) - 1)])
         return (ends, box[1], box[2]), True
 
-    def _sample(self, box: Box, cut: bool, grid: _Grid) -> tuple[Array, list[float]]:
+    def _sample(self, box: Extent, cut: bool, grid: _Grid) -> tuple[Array, list[float]]:
         compositions = self._compositions(box, grid.x).tolist()
         lines, faces, address = (
             grid.cut_lines if cut else grid.lines,
@@ -152,7 +152,7 @@ class CellFitter:
             )
         return nodes, compositions
 
-    def _solve(self, box: Box, cut: bool) -> tuple[Array, Array, Array]:
+    def _solve(self, box: Extent, cut: bool) -> tuple[Array, Array, Array]:
         """The centre, the coefficients and the half-widths of the fit."""
         nodes, _ = self._sample(box, cut, _FIT)
         first = nodes.reshape(len(nodes), -1, _FIT.nodes, NODE)[..., ALLOWED : ALLOWED + 3]
@@ -174,7 +174,7 @@ class CellFitter:
         stack[0] += patches[3]
         return centre, np.ascontiguousarray(stack), half
 
-    def _blame_cut(self, box: Box, allowed: Array) -> Shares:
+    def _blame_cut(self, box: Extent, allowed: Array) -> Shares:
         """A cut cell's high powers are loosely determined, so judge by a like cell beside the dome."""
         side, inner, outer = self._faces(box)
         T, x = _along(box[0], _SURVEY[::4]), self._compositions(box, _SURVEY)[:, None]

@@ -79,7 +79,9 @@ def first_guesses(table: Table) -> dict[str, NDArray[Any]]:
             )
             if len(a) * len(b) <= _MAX_NODES[pair]:
                 break
-        solved = table.image.apply(flash, field.SOLVED, a[:, None], b, kind=code)[..., [field.T, field.RHO]]
+        solved = table.image.apply(flash, field.SOLVED, a[:, None], b, request=code)[
+            ..., [field.T, field.RHO]
+        ]
         arrays[f"guess_{pair}"] = _extended(solved, (a, b)).astype(np.float32)
         arrays[f"guess_axes_{pair}"] = np.array(
             [

@@ -63,13 +63,17 @@ def fit_patch(count: int, nodes: int, frame: int, out: int) -> None:
     The plane that touches F at the middle node is taken out first, so that the rounding of a large F cannot
     drown the curvature of a small cell.
     """
-    box, patch, middle = doubles_at(frame), doubles_at(out), advance(doubles_at(nodes), NODE * (count // 2))
+    box, patch, middle = (
+        doubles_at(frame, 5),
+        doubles_at(out, PATCH),
+        advance(doubles_at(nodes, NODE * count), NODE * (count // 2)),
+    )
     triangle, columns, in_T, in_rho = scratch(_TRIANGLE), scratch(_BUFFER), scratch(24), scratch(24)
     for k in range(_TRIANGLE):
         triangle[k] = 0.0
     filled = 0
     for n in range(count):
-        node = advance(doubles_at(nodes), NODE * n)
+        node = advance(doubles_at(nodes, NODE * count), NODE * n)
         _monomials((node[0] - box[0]) / box[3], box[3], in_T)
         _monomials((node[1] - box[1]) / box[4], box[4], in_rho)
         plane = (middle[2] - middle[3] * (node[0] - middle[0]), middle[3], middle[4], 0.0, 0.0, 0.0)

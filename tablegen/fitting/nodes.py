@@ -8,13 +8,15 @@ import math
 
 from lookup.kernels import layout
 from lookup.kernels import record as field
+from lookup.kernels.layout import image_at
 from lookup.kernels.machine.compiler import call, entry, inline, kernel
 from lookup.kernels.machine.memory import Pointer, advance, doubles_at, scratch
-from lookup.kernels.numerics.polynomials import PATCH, slice_at
+from lookup.kernels.machine.tuples import load
+from lookup.kernels.numerics.polynomials import ORDER, PATCH, slice_at
 from lookup.kernels.physics.equilibrium import METASTABLE
 from lookup.kernels.physics.thermo import slopes
 from lookup.kernels.record import SOLVED, Jet, load_jet, store_jet
-from lookup.kernels.tables.cells import cell_jet
+from lookup.kernels.tables.cells import Centre, cell_jet
 
 JET, ALLOWED, NODE = 2, 8, 14
 STIFF = 0.05  # a liquid's p is judged against this fraction of rho dp/drho, where that is the larger
@@ -41,7 +43,7 @@ def _allowances(T: float, rho: float, jet: Jet, first: float, second: float, ene
     thermal = max(abs(T * dp_dT), 0.03 * rho * math.sqrt(abs(cv * T * dp_drho)))  # water's passes through 0
     heat, w2 = min(0.2 * energy, 0.02 * cv * T), dp_drho + thermal * thermal / (rho * rho * T * cv)
     in_p = min(0.4 * max(p, STIFF * stiffness), 0.2 * stiffness, 0.02 * thermal)
-    return (
+    return Jet(
         first * in_p + _ROUNDING * (abs(p) + stiffness + thermal),
         first * rho * heat / T + 2.0 * _ROUNDING * (abs(F_T) + rho * cv),
         first * min(heat, 0.15 * w2) + 2.0 * _ROUNDING * (abs(g) + T * abs(F_T) / rho + w2),
@@ -92,7 +94,7 @@ def sample_slice(
 ) -> None:
     """`count` nodes on each of `lines` lines. A line that the dome leaves shorter than `least` of the cell's
     width is carried on past the cell. An unstable node's allowances are NaN."""
-    image, start = doubles_at(address), scratch(1)
+    image, start = image_at(address), scratch(1)
     low, high, inner, outer, x = box
     side = 1 if outer > inner else -1
     tied, rho_c = bounds[1] < bounds[0], image[layout.RHO_C]
@@ -105,7 +107,10 @@ def sample_slice(
         start[0] = start[0] if from_dome else inner
         length = side * max(side * (outer - start[0]), min(least * abs(outer - inner), 0.5 * start[0]))
         for j in range(count):
-            node, on_dome = advance(doubles_at(out), NODE * (i * count + j)), j == 0 and from_dome
+            node, on_dome = (
+                advance(doubles_at(out, NODE * lines * count), NODE * (i * count + j)),
+                j == 0 and from_dome,
+            )
             node[0], node[1] = T, start[0] + length * _lobatto(j, count)
             jet = _jet(image, slots[0], T, node[1], x)
             store_jet(node, JET, 1, jet)
@@ -114,21 +119,21 @@ def sample_slice(
             )
             if on_dome and tied:
                 _add_noise(image, slots[0], node, x, side)
-            if not (jet[3] < 0.0 < jet[5]):
+            if not (jet.F_TT < 0.0 < jet.F_rr):
                 node[ALLOWED + 5] = math.nan
 
 
 @entry
 def worst_excess(count: int, nodes: int, x: float, cell: int, centre: int, stacked: bool) -> float:
     """A cell's greatest error at the nodes of one slice, over what is allowed there; inf for any NaN."""
-    patch = doubles_at(cell)
+    patch, origin = doubles_at(cell, PATCH), load(Centre, doubles_at(centre, 4), 1)
     if stacked:
         patch = scratch(PATCH)
-        slice_at(doubles_at(cell), x - doubles_at(centre)[3], patch)
+        slice_at(doubles_at(cell, ORDER * PATCH), x - origin.x, patch)
     worst = 0.0
     for n in range(count):
-        node = advance(doubles_at(nodes), NODE * n)
-        jet = cell_jet(patch, doubles_at(centre), node[0], node[1])
+        node = advance(doubles_at(nodes, NODE * count), NODE * n)
+        jet = cell_jet(patch, origin, node[0], node[1])
         for part in range(6):
             excess = abs(jet[part] - node[JET + part]) / node[ALLOWED + part]
             worst = max(worst, excess) if excess >= 0.0 else math.inf

@@ -10,7 +10,7 @@ from lookup import Model
 from lookup.kernels.numerics.polynomials import ORDER
 from lookup.kernels.tables.cells import NO_CELL
 from lookup.systems.interpolant import MAX_DEPTH, cell_axes
-from tablegen.fitting.cell import Box, Cell, CellFitter, Ends
+from tablegen.fitting.cell import Cell, CellFitter, Ends, Extent
 from tablegen.fitting.targets import Targets
 
 Root = tuple[int, int]
@@ -30,7 +30,7 @@ class FitError(ValueError):
 
 def plan(model: Model, targets: Targets) -> list[Root]:
     """The bins in T and rho of every root, in the order that `assemble` takes them."""
-    (_, bins_T), (_, bins_rho) = cell_axes(model, targets.floors(model))
+    (_, bins_T), (_, bins_rho) = cell_axes(model.image, targets.floors(model))
     return list(itertools.product(bins_T, bins_rho))
 
 
@@ -61,12 +61,12 @@ def _axes_to_split(cell: Cell) -> list[int]:
 
 def fit_root(model: Model, targets: Targets, root: Root) -> dict[str, NDArray[Any]]:
     """The arrays ``leaves`` (x, T, rho), ``centres`` and ``cells`` of one root. Raises FitError."""
-    axes = [axis for axis, _ in cell_axes(model, targets.floors(model))]
+    axes = [axis for axis, _ in cell_axes(model.image, targets.floors(model))]
     T, rho = ((axis.edge(n), axis.edge(n + 1)) for axis, n in zip(axes, root, strict=True))
     whole, limits = (T, rho, (0.0, 1.0)), (model.T_range, model.rho_range, (0.0, 1.0))
     fitter = CellFitter(model, targets)
 
-    def box_of(part: Part) -> Box | None:
+    def box_of(part: Part) -> Extent | None:
         T, rho, x = (
             _clipped(low + (high - low) * n / 2**depth, low + (high - low) * (n + 1) / 2**depth, ends, least)
             for (low, high), ends, least, depth, n in zip(whole, limits, _SLIVERS, *part, strict=True)
@@ -102,7 +102,7 @@ def fit_root(model: Model, targets: Targets, root: Root) -> dict[str, NDArray[An
     return _arrays(model, done)
 
 
-def _failure(model: Model, box: Box, cell: Cell) -> str:
+def _failure(model: Model, box: Extent, cell: Cell) -> str:
     T, rho, x = np.mean(box, axis=1)
     place = (
         f"T = {T:.6g} Tc(x), rho = {rho:.6g} rho_c(x), x = {x:.3g}"

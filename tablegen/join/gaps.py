@@ -11,31 +11,32 @@ from lookup.kernels.families.reference import reference_jet
 from lookup.kernels.families.scaled import RHO_C, TC
 from lookup.kernels.machine.compiler import call, entry
 from lookup.kernels.machine.memory import advance, doubles_at, scratch
+from lookup.kernels.machine.tuples import add, store
 from lookup.kernels.numerics.polynomials import ORDER, PATCH
 from lookup.kernels.physics.thermo import slopes
-from lookup.kernels.record import add, load_jet, store_jet
+from lookup.kernels.record import Jet, load_jet
 from lookup.models.definition import Vector
 from lookup.models.wide import Wide
 
 _SCALES = np.array([0.0014, 0.065, 0.07, 0.035])  # the gaps in p, cv, dp/drho and dp/dT that count alike
 _SATURATION_SCALE = 0.005
-_CROSSOVER_SLOT = crossover.potential.slot
 
 
 @entry
-def _evaluate(address: int, T: Vector, rho: Vector, out: Vector) -> None:
+def _evaluate(address: int, size: int, slot: int, T: Vector, rho: Vector, out: Vector) -> None:
     """For each state: the reference equation's jet, w, and where w > 0 the crossover model's jet."""
-    k, parts = doubles_at(address), scratch(12)
+    k, parts = doubles_at(address, size), scratch(12)
     for i in range(len(T)):
         dT = T[i] - k[TC]
         jet = reference_jet(advance(k, int(k[wide.REFERENCE])), T[i], rho[i])
         w = wide.weight(k, dT / k[TC], rho[i] / k[RHO_C] - 1.0)
-        store_jet(out[i], 0, 1, jet)
-        store_jet(out[i], 6, 1, w)
-        if w[0] > 0.0:
-            call(_CROSSOVER_SLOT, k, 0, dT, rho[i], 0.0, parts)
+        row = doubles_at(out[i].ctypes.data, 18)
+        store(jet, row, 1)
+        store(w, advance(row, 6), 1)
+        if w.f > 0.0:
+            call(slot, k, 0, dT, rho[i], 0.0, parts)
             jet = add(load_jet(parts, 0, 1), load_jet(parts, 6, 1))
-        store_jet(out[i], 12, 1, jet)
+        store(jet, advance(row, 12), 1)
 
 
 def _basis(knots: list[float], x: Vector, unit: float) -> tuple[Any, list[Vector]]:
@@ -62,14 +63,14 @@ class States:
     def __init__(self, fluid: Wide, T: Vector, rho: Vector) -> None:
         parameters, out = fluid.parameters(), np.empty((len(T), 18))
         fluid.crossover.potential.load()
-        _evaluate(parameters.ctypes.data, T, rho, out)
+        _evaluate(parameters.ctypes.data, len(parameters), crossover.potential.slot, T, rho, out)
         self.T, self.rho = T[:, None], rho[:, None]
         self.reference, self.w, core = np.split(out.T[:, :, None], 3)
         self.own_change = core - self.reference
         numbers, splines = self._splines(fluid)
         offsets = np.broadcast_arrays(*wide.zero_shift(self.T, self.rho, *np.eye(2)))
         inner: Any = np.concatenate([-splines, offsets, self.own_change], axis=2)
-        self.change = np.array(wide.weighted(self.w, self.rho, inner))
+        self.change = np.array(wide.weighted(wide.Field(*self.w), self.rho, inner))
         self.change[..., :PATCH] += splines
         self._count = np.size(fluid.join.coefficients)
         self._columns = np.hstack([numbers, np.tile(self._count + np.arange(3), (len(T), 1))])
@@ -94,7 +95,7 @@ class States:
 
     def _relative(self, change: Any) -> Vector:
         gap, reference = (
-            np.array([jet[0], *slopes(self.T, self.rho, 1.0 / self.rho, jet)])
+            np.array([jet[0], *slopes(self.T, self.rho, 1.0 / self.rho, Jet(*jet))])
             for jet in (change, self.reference)
         )
         return gap / (reference * _SCALES[:, None, None])

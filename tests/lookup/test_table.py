@@ -96,7 +96,7 @@ def test_steps_at_cell_faces_are_within_tolerance(table):
     co2, rng = table("co2"), np.random.default_rng(8)
     near = hard_states(co2, 600, seed=9)
     for name, other, (axis, bins) in zip(
-        ("T", "rho"), ("rho", "T"), cell_axes(co2.model, co2.interpolant.floors), strict=True
+        ("T", "rho"), ("rho", "T"), cell_axes(co2.model.image, co2.interpolant.floors), strict=True
     ):
         edges = [axis.edge(number) for number in range(bins.start, bins.stop + 1)]
         faces = np.interp(np.arange(0, len(bins), 1 / 16), np.arange(len(edges)), edges)

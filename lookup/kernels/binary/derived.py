@@ -13,10 +13,12 @@ from lookup.kernels.binary.parameters import R, zero_of_gibbs
 from lookup.kernels.binary.potential import reduced_variables
 from lookup.kernels.codes import EXACT, TWO_PHASE, VAPOR
 from lookup.kernels.layout import section
-from lookup.kernels.machine.compiler import inline, unit
+from lookup.kernels.machine.compiler import Routine, inline
 from lookup.kernels.machine.memory import Pointer, advance
 from lookup.kernels.physics.limits import MOLAR_MASSES, critical_scales, molar_mass
 from lookup.kernels.physics.validity import polyline
+
+_BOUND, _SECOND_LINE, _FIRST_LINE = range(3)
 
 
 @inline
@@ -37,15 +39,18 @@ def _is_valid(image: Pointer, record: Pointer) -> bool:
     parameters, limits = section(image, layout.PARAMETERS), section(image, layout.VALIDITY)
     T, rho, x, zeta = record[field.T], record[field.RHO], record[field.X], record[field.ZETA]
     Tc, rho_c = critical_scales(image, x)
-    first, second = polyline(advance(limits, 2), T / Tc), polyline(advance(limits, int(limits[1])), T / Tc)
+    first, second = (
+        polyline(advance(limits, _FIRST_LINE), T / Tc),
+        polyline(advance(limits, int(limits[_SECOND_LINE])), T / Tc),
+    )
     strip = first + x * (second - first) if math.isfinite(first + second) else (second if x > 0.5 else first)
     if record[field.PHASE] == VAPOR and rho > strip * rho_c:
         return False
     tau, delta = reduced_variables(parameters, T, rho / molar_mass(parameters, x), zeta)
-    return not critical_part(parameters, tau, delta, zeta)[6] > limits[0]
+    return not critical_part(parameters, tau, delta, zeta).bb > limits[_BOUND]
 
 
-@unit(layout.BINARY_DERIVED_SLOT)
+@Routine
 def derived(image: Pointer, code: int, _: float, __: float, ___: float, record: Pointer) -> int:
     if code == field.VALID:
         record[field.RESULT] = 1.0 if _is_valid(image, record) else 0.0

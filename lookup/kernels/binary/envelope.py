@@ -7,10 +7,11 @@ ordinary one.
 """
 
 import math
+from typing import NamedTuple
 
 from lookup.kernels import codes, layout
 from lookup.kernels import record as field
-from lookup.kernels.binary.coexistence import BETA, dome_edges
+from lookup.kernels.binary.coexistence import BETA, NO_EDGES, dome_edges
 from lookup.kernels.binary.critical import critical_part
 from lookup.kernels.binary.parameters import line
 from lookup.kernels.binary.potential import composition, effective_energy, pressure
@@ -19,7 +20,7 @@ from lookup.kernels.binary.taylor import Taylor
 from lookup.kernels.codes import EXACT, LIQUID, OUT_OF_RANGE, RETROGRADE, VAPOR
 from lookup.kernels.flashes.flash import PAIR_MASK, PHASE_UNIT
 from lookup.kernels.layout import section
-from lookup.kernels.machine.compiler import call, kernel, unit
+from lookup.kernels.machine.compiler import Routine, call, kernel
 from lookup.kernels.machine.memory import Pointer
 from lookup.kernels.numerics import bracket
 from lookup.kernels.physics.equilibrium import ON_DOME
@@ -32,26 +33,36 @@ _GOLDEN = 0.5 * (3.0 - math.sqrt(5.0))
 _PEAK_STEPS = 50
 
 
+class _Point(NamedTuple):
+    """A point of the envelope."""
+
+    T: float
+    p: float
+    rho: float
+    zeta: float
+
+
 @kernel
 def _phase(image: Pointer, s: float, zeta: float, side: int) -> tuple[float, float, float, Taylor]:
     """(T, molar density, x, E) of one of the coexisting phases."""
     parameters, tau = section(image, layout.PARAMETERS), -(s ** (1.0 / BETA))
     delta = dome_edges(image, tau, zeta)[side - LIQUID]
     T, n = (
-        line(parameters, LINE_T, zeta)[0] / (1.0 - tau),
-        (1.0 + delta) / line(parameters, LINE_VOLUME, zeta)[0],
+        line(parameters, LINE_T, zeta).value / (1.0 - tau),
+        (1.0 + delta) / line(parameters, LINE_VOLUME, zeta).value,
     )
     E = effective_energy(parameters, T, n, zeta, critical_part(parameters, tau, delta, zeta))
-    return T, n, composition(E, n, zeta)[0], E
+    x, _ = composition(E, n, zeta)
+    return T, n, x, E
 
 
 @kernel
-def _point(image: Pointer, s: float, x: float, quality: float) -> tuple[float, float, float, float]:
-    """(T, p, rho, zeta) of the envelope at s, by the secant method in zeta."""
+def _point(image: Pointer, s: float, x: float, quality: float) -> _Point:
+    """The envelope at s, by the secant method in zeta."""
     parameters = section(image, layout.PARAMETERS)
     search, slope, last_zeta, last_miss = bracket.start(x, 0.0, 1.0), 1.0, math.nan, math.nan
     for _ in range(bracket.MAX_STEPS):
-        zeta, moles, second, volume, T, p = search[0], 0.0, 0.0, 0.0, math.nan, math.nan
+        zeta, moles, second, volume, T, p = search.value, 0.0, 0.0, 0.0, math.nan, math.nan
         for side in range(LIQUID, VAPOR + 1):
             mass = quality if side == VAPOR else 1.0 - quality
             if mass > 0.0:
@@ -64,9 +75,9 @@ def _point(image: Pointer, s: float, x: float, quality: float) -> tuple[float, f
         if abs(zeta - last_zeta) > 1e-9 * zeta:
             slope = (miss - last_miss) / (zeta - last_zeta)
         search, last_zeta, last_miss = bracket.proceed(search, miss, slope, ZETA_TOLERANCE), zeta, miss
-        if search[6] != bracket.SEARCHING:
-            return T, p, 1.0 / volume, zeta
-    return math.nan, math.nan, math.nan, math.nan
+        if search.outcome != bracket.SEARCHING:
+            return _Point(T, p, 1.0 / volume, zeta)
+    return _Point(math.nan, math.nan, math.nan, math.nan)
 
 
 @kernel
@@ -103,7 +114,7 @@ def _order_parameter(
     search = bracket.start(0.5 * (low + high), low, high)
     last_s, last_value = low, _point(image, low, x, quality)[which]
     for _ in range(bracket.MAX_STEPS):
-        s = search[0]
+        s = search.value
         value = _point(image, s, x, quality)[which]
         if abs(value - target) <= 2e-15 * target:
             return s
@@ -111,15 +122,15 @@ def _order_parameter(
             search, sign * (value - target), sign * (value - last_value) / (s - last_s), _S_TOLERANCE
         )
         last_s, last_value = s, value
-        if search[6] != bracket.SEARCHING:
+        if search.outcome != bracket.SEARCHING:
             return s if abs(value - target) <= 1e-12 * target else math.nan
     return math.nan
 
 
-@unit(layout.BINARY_SATURATION_SLOT)
-def envelope(image: Pointer, kind: int, a: float, b: float, x: float, record: Pointer) -> int:
+@Routine
+def envelope(image: Pointer, request: int, a: float, b: float, x: float, record: Pointer) -> int:
     """A flash of the pairs from T_QUALITY on. Only T is held to the range, not a phase's density."""
-    pair, choice = kind & PAIR_MASK, kind // PHASE_UNIT
+    pair, choice = request & PAIR_MASK, request // PHASE_UNIT
     which = int(pair == codes.P_QUALITY or pair == codes.P_SATURATED)
     if not image[layout.CURVE_SPAN] > 0.0:
         return OUT_OF_RANGE
@@ -133,17 +144,17 @@ def envelope(image: Pointer, kind: int, a: float, b: float, x: float, record: Po
     T, _, rho, zeta = _point(image, s, x, quality)
     T = T if which else a
     Tc, rho_c = critical_scales(image, x)
-    box = range_at(image, Tc, rho_c)
-    if not box[0] * (1.0 - image[layout.EDGE_SLACK] * which) <= T <= box[1]:
+    limits = range_at(image, Tc, rho_c)
+    if not limits.T_min * (1.0 - image[layout.EDGE_SLACK] * which) <= T <= limits.T_max:
         return OUT_OF_RANGE
     if pair < codes.T_SATURATED:
-        status = call(layout.BINARY_EXACT_SLOT, image, ON_DOME, T, rho, x, record)
+        status = call(image[layout.EXACT_SURFACE], image, ON_DOME, T, rho, x, record)
         record[field.QUALITY] = quality
         return status
     side = int(b)
     _, n, own, E = _phase(image, s, zeta, side)
     own = x if quality == float(side - LIQUID) else own
     rho = n * molar_mass(section(image, layout.PARAMETERS), own)
-    write_state(image, E, T, rho, own, zeta, (math.nan, math.nan), EXACT, record)
+    write_state(image, E, T, rho, own, zeta, NO_EDGES, EXACT, record)
     record[field.PHASE] = side
     return EXACT

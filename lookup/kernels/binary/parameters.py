@@ -8,8 +8,7 @@ from lookup.kernels.families.crossover import CONSTANTS
 from lookup.kernels.families.scaled import BACKGROUND_TERMS
 from lookup.kernels.machine.compiler import inline, kernel
 from lookup.kernels.machine.memory import Pointer, advance
-from lookup.kernels.numerics.polynomials import horner
-from lookup.kernels.physics.dome import Triple
+from lookup.kernels.numerics.polynomials import Curved, horner
 from lookup.kernels.physics.limits import LINE_TERMS, MOLAR_MASSES
 
 R = 8.314462618
@@ -22,15 +21,16 @@ A0, MU0 = CONSTANTS, CONSTANTS + BACKGROUND_TERMS  # positions among the quadrat
 
 
 @kernel
-def line(parameters: Pointer, start: int, zeta: float) -> Triple:
+def line(parameters: Pointer, start: int, zeta: float) -> Curved:
     """One of the critical line's polynomials, with two derivatives."""
     return horner(advance(parameters, start), LINE_TERMS, zeta)
 
 
 @inline
-def quadratic(parameters: Pointer, position: int, zeta: float) -> Triple:
+def quadratic(parameters: Pointer, position: int, zeta: float) -> Curved:
     k = advance(parameters, QUADRATICS + 3 * position)
-    return k[0] + zeta * (k[1] + zeta * k[2]), k[1] + 2.0 * zeta * k[2], 2.0 * k[2]
+    constant, linear, square = k[0], k[1], k[2]
+    return Curved(constant + zeta * (linear + zeta * square), linear + 2.0 * zeta * square, 2.0 * square)
 
 
 @inline

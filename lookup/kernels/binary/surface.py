@@ -7,7 +7,7 @@ import math
 
 from lookup.kernels import layout
 from lookup.kernels import record as field
-from lookup.kernels.binary.coexistence import dome_edges, exact_two_phase
+from lookup.kernels.binary.coexistence import NO_EDGES, Edges, dome_edges, exact_two_phase
 from lookup.kernels.binary.critical import critical_part
 from lookup.kernels.binary.potential import (
     composition,
@@ -19,7 +19,7 @@ from lookup.kernels.binary.potential import (
 from lookup.kernels.binary.taylor import Taylor
 from lookup.kernels.codes import EXACT, NOT_CONVERGED, TWO_PHASE
 from lookup.kernels.layout import section
-from lookup.kernels.machine.compiler import kernel, unit
+from lookup.kernels.machine.compiler import Routine, kernel
 from lookup.kernels.machine.memory import Pointer
 from lookup.kernels.numerics import bracket
 from lookup.kernels.physics.equilibrium import METASTABLE, ON_DOME, one_phase_label
@@ -37,16 +37,16 @@ def write_state(
     rho: float,
     x: float,
     zeta: float,
-    edges: tuple[float, float],
+    edges: Edges,
     status: int,
     record: Pointer,
 ) -> int:
-    """Fill a record from E. `edges` are the dome's for a two-phase state, and NaN for one phase."""
+    """Fill a record from E. `edges` are the dome's for a two-phase state, and NO_EDGES for one phase."""
     parameters = section(image, layout.PARAMETERS)
     n = rho / molar_mass(parameters, x)
     record[field.X], record[field.ZETA] = x, zeta
     record[field.X_LIQUID] = record[field.X_VAPOR] = math.nan
-    if math.isnan(edges[0]):
+    if math.isnan(edges.liquid):
         Tc, rho_c = critical_scales(image, x)
         quality, phase = math.nan, one_phase_label(T, rho, Tc, rho_c)
     else:
@@ -56,26 +56,26 @@ def write_state(
     )
 
 
-@unit(layout.BINARY_EXACT_SLOT)
-def surface(image: Pointer, kind: int, T: float, rho: float, x: float, record: Pointer) -> int:
+@Routine
+def surface(image: Pointer, request: int, T: float, rho: float, x: float, record: Pointer) -> int:
     parameters = section(image, layout.PARAMETERS)
     n = rho / molar_mass(parameters, x)
     search = bracket.start(x, 0.0, 1.0)
     for _ in range(bracket.MAX_STEPS):
-        zeta = search[0]
+        zeta = search.value
         tau, delta = reduced_variables(parameters, T, n, zeta)
-        edges = (0.0, 0.0) if kind == METASTABLE else dome_edges(image, tau, zeta)
-        if edges[1] < delta < edges[0] or (kind == ON_DOME and tau < 0.0):
+        edges = Edges(0.0, 0.0) if request == METASTABLE else dome_edges(image, tau, zeta)
+        if edges.vapor < delta < edges.liquid or (request == ON_DOME and tau < 0.0):
             if tau <= -image[layout.CURVE_SPAN]:
                 break
             dA = exact_two_phase(parameters, tau, delta, zeta, edges)
         else:
-            dA, edges = critical_part(parameters, tau, delta, zeta), (math.nan, math.nan)
+            dA, edges = critical_part(parameters, tau, delta, zeta), NO_EDGES
         E = effective_energy(parameters, T, n, zeta, dA)
         found, slope = composition(E, n, zeta)
         if math.isnan(found):
             break
         search = bracket.proceed(search, found - x, slope, ZETA_TOLERANCE)
-        if search[6] != bracket.SEARCHING:
+        if search.outcome != bracket.SEARCHING:
             return write_state(image, E, T, rho, x, zeta, edges, EXACT, record)
     return fail(record, NOT_CONVERGED)

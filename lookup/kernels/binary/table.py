@@ -15,8 +15,9 @@ from lookup.kernels.binary.surface import write_state
 from lookup.kernels.block import DEFERRED, WANTS_COMPOSITION
 from lookup.kernels.codes import INTERPOLATED, NOT_CONVERGED
 from lookup.kernels.layout import section
-from lookup.kernels.machine.compiler import call, inline, kernel, unit
+from lookup.kernels.machine.compiler import Routine, call, inline, kernel
 from lookup.kernels.machine.memory import LINE, Pointer, advance, as_integers, prefetch, scratch
+from lookup.kernels.machine.tuples import add
 from lookup.kernels.numerics.octaves import fraction_key
 from lookup.kernels.numerics.polynomials import ORDER, PATCH, patch_derivatives, slice_at, slice_slope_at
 from lookup.kernels.physics.equilibrium import STABLE, one_phase_label
@@ -37,13 +38,12 @@ from lookup.kernels.record import (
     SOLVED,
     STRIDE,
     Jet,
-    add,
     fail,
     finish,
     load_jet,
     store_jet,
 )
-from lookup.kernels.tables.cells import NO_CELL, cell_index, cell_jet, find_leaf
+from lookup.kernels.tables.cells import NO_CELL, cell_index, cell_jet, centre_of, find_leaf
 
 _STACK = ORDER * PATCH
 _MAX_STEPS = 12
@@ -56,7 +56,14 @@ _CLEAR_OF_DOME = 1e-8
 def rescaled(jet: Jet, per_T: float, per_rho: float) -> Jet:
     """The jet of F(T per_T, rho per_rho), from F's own."""
     by_T, by_rho = per_T * per_T, per_rho * per_rho
-    return jet[0], jet[1] * per_T, jet[2] * per_rho, jet[3] * by_T, jet[4] * per_T * per_rho, jet[5] * by_rho
+    return Jet(
+        jet.p,
+        jet.F_T * per_T,
+        jet.g * per_rho,
+        jet.F_TT * by_T,
+        jet.F_Tr * per_T * per_rho,
+        jet.F_rr * by_rho,
+    )
 
 
 @kernel
@@ -71,7 +78,7 @@ def _two_phase(image: Pointer, T: float, rho: float, x: float, record: Pointer) 
         E = effective_energy(parameters, T, n, zeta, fitted_two_phase(image, tau, delta, zeta))
         if abs(step) < _LAST_STEP:
             edges = dome_edges(image, tau, zeta)
-            if not edges[1] < delta < edges[0]:
+            if not edges.vapor < delta < edges.liquid:
                 break
             write_state(image, E, T, rho, x, zeta, edges, INTERPOLATED, record)
             return True
@@ -86,7 +93,7 @@ def _hidden_field(image: Pointer, cell: int, T: float, rho: float, x: float, jet
     """zeta, from the cell's dF/dx at constant T and molar density. `jet` is the cell's own."""
     parameters, centre, patch = (
         section(image, layout.PARAMETERS),
-        advance(section(image, layout.CENTRES), 4 * cell),
+        centre_of(image, cell),
         scratch(PATCH),
     )
     Tc, volume, n = (
@@ -94,17 +101,17 @@ def _hidden_field(image: Pointer, cell: int, T: float, rho: float, x: float, jet
         line(parameters, LINE_VOLUME, x),
         rho / molar_mass(parameters, x),
     )
-    slice_slope_at(advance(section(image, layout.CELLS), _STACK * cell), x - centre[3], patch)
-    slope = patch_derivatives(patch, T / Tc[0] - centre[0], n * volume[0] - centre[1])[0]
-    slope += jet[2] * n * volume[1] - jet[1] * T * Tc[1] / (Tc[0] * Tc[0])
+    slice_slope_at(advance(section(image, layout.CELLS), _STACK * cell), x - centre.x, patch)
+    slope = patch_derivatives(patch, T / Tc.value - centre.T, n * volume.value - centre.rho).f
+    slope += jet.g * n * volume.slope - jet.F_T * T * Tc.slope / (Tc.value * Tc.value)
     odds = math.exp((slope / n + zero_of_gibbs(parameters, 0, T) - zero_of_gibbs(parameters, 1, T)) / (R * T))
     return x * odds / (1.0 - x + x * odds)
 
 
 @inline
 def _reduced_jet(image: Pointer, cell: int, theta: float, r: float, x: float) -> Jet:
-    centre, patch = advance(section(image, layout.CENTRES), 4 * cell), scratch(PATCH)
-    slice_at(advance(section(image, layout.CELLS), _STACK * cell), x - centre[3], patch)
+    centre, patch = centre_of(image, cell), scratch(PATCH)
+    slice_at(advance(section(image, layout.CELLS), _STACK * cell), x - centre.x, patch)
     return cell_jet(patch, centre, theta, r)
 
 
@@ -114,13 +121,13 @@ def _full_jet(image: Pointer, reduced: Jet, T: float, rho: float, x: float, Tc: 
     return add(rescaled(reduced, 1.0 / Tc, 1.0 / rho_c), ideal_mixing(T, rho, x, M))
 
 
-@unit(layout.BINARY_TABLE_SLOT)
-def surface(image: Pointer, kind: int, T: float, rho: float, x: float, record: Pointer) -> int:
+@Routine
+def surface(image: Pointer, request: int, T: float, rho: float, x: float, record: Pointer) -> int:
     """The equilibrium surface, one state at a time."""
     Tc, rho_c = critical_scales(image, x)
     theta, r = T / Tc, rho / rho_c
-    if kind != STABLE or in_zone(exact_zone(image), theta, r):
-        return call(layout.BINARY_EXACT_SLOT, image, kind, T, rho, x, record)
+    if request != STABLE or in_zone(exact_zone(image), theta, r):
+        return call(image[layout.EXACT_SURFACE], image, request, T, rho, x, record)
     if not inside(range_at(image, Tc, rho_c), T, rho):
         return fail(record, NOT_CONVERGED)
     leaf = find_leaf(cell_index(image), theta, r, fraction_key(x))
@@ -135,10 +142,10 @@ def surface(image: Pointer, kind: int, T: float, rho: float, x: float, record: P
     return finish(record, T, rho, jet, math.nan, one_phase_label(T, rho, Tc, rho_c), INTERPOLATED)
 
 
-@unit(layout.BINARY_BLOCK_SLOT)
-def lookup_block(image: Pointer, kind: int, size: float, _: float, __: float, block: Pointer) -> int:
+@Routine
+def lookup_block(image: Pointer, request: int, size: float, _: float, __: float, block: Pointer) -> int:
     """Look up the states that are clear of the dome. Returns how many are DEFERRED, or -1 for all."""
-    if kind & WANTS_COMPOSITION:
+    if request & WANTS_COMPOSITION:
         return -1
     count, index, zone, cells = int(size), cell_index(image), exact_zone(image), section(image, layout.CELLS)
     leaves, Tc, rho_c = as_integers(scratch(BLOCK)), scratch(BLOCK), scratch(BLOCK)
@@ -178,18 +185,18 @@ def lookup_block(image: Pointer, kind: int, size: float, _: float, __: float, bl
     return deferred
 
 
-@unit(layout.BINARY_SAMPLE_SLOT)
-def sample(image: Pointer, kind: int, theta: float, r: float, x: float, record: Pointer) -> int:
+@Routine
+def sample(image: Pointer, request: int, theta: float, r: float, x: float, record: Pointer) -> int:
     """What the cells are fitted to: the exact surface in their coordinates, less ideal mixing."""
     Tc, rho_c = critical_scales(image, x)
-    status = call(layout.BINARY_EXACT_SLOT, image, STABLE, theta * Tc, r * rho_c, x, record)
+    status = call(image[layout.EXACT_SURFACE], image, STABLE, theta * Tc, r * rho_c, x, record)
     mixing = ideal_mixing(theta * Tc, r * rho_c, x, molar_mass(section(image, layout.PARAMETERS), x))
-    removed = (0.0, -mixing[1], -mixing[2], 0.0, -mixing[4], 0.0)
+    removed = Jet(0.0, -mixing.F_T, -mixing.g, 0.0, -mixing.F_Tr, 0.0)
     store_jet(record, field.P, 1, rescaled(add(load_jet(record, field.P, 1), removed), Tc, rho_c))
     return status
 
 
-@unit(layout.BINARY_DOME_SLOT)
+@Routine
 def leave_dome(image: Pointer, side: int, theta: float, r: float, x: float, out: Pointer) -> int:
     """The first one-phase rho/rho_c(x) from r on, going up (side 1) or down (side -1)."""
     Tc, rho_c = critical_scales(image, x)

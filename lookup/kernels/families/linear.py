@@ -9,14 +9,13 @@ m = delta - P11 tau = P_h + c P_t.
 """
 
 import math
+from typing import NamedTuple
 
-from lookup.kernels import layout
-from lookup.kernels.families.scaled import OWN, Reduced, reduced_variables, split_jets
-from lookup.kernels.machine.compiler import inline, kernel, unit
+from lookup.kernels.families.scaled import AT_CRITICAL_POINT, OWN, Reduced, reduced_variables, split_jets
+from lookup.kernels.machine.compiler import Routine, inline, kernel
 from lookup.kernels.machine.memory import Pointer, advance
-from lookup.kernels.record import add, store_jet
-
-A, K0, K1, C, P11 = range(5)
+from lookup.kernels.machine.tuples import add, load
+from lookup.kernels.physics.potential import write_potential
 
 BETA, DELTA, WEGNER, B2 = 0.325, 4.82, 0.5, 1.3757  # (2.17) and (2.18)
 GAP = BETA * DELTA
@@ -26,28 +25,58 @@ _MAX_STEPS = 40
 _MAX_STEP = 0.5
 _LAST_STEP = 1e-8  # Newton's method squares it, so the next point is exact to rounding
 
-Shape = tuple[float, float, float, float, float, float]
+
+class Constants(NamedTuple):
+    """As Albright et al. name them."""
+
+    a: float
+    k0: float
+    k1: float
+    c: float
+    P11: float
+
+
+class Shape(NamedTuple):
+    """A row of Table III."""
+
+    power: float
+    p0: float
+    p2: float
+    p4: float
+    s0: float
+    s2: float
+
+
+class Pressure(NamedTuple):
+    """A term of P and its derivatives in h and t. The second ones are multiplied by q."""
+
+    f: float
+    h: float
+    t: float
+    hh: float
+    ht: float
+    tt: float
 
 
 def shape(power: float) -> Shape:
-    """(power, p0, p2, p4, s0, s2) of Table III, for the term of P whose P_h is k r**power theta: (2.11)."""
+    """For the term of P whose P_h is k r**power theta: (2.11)."""
     total = GAP + power
     p4 = Q4 / (2.0 * B2 * (total - 2.0))
     p2 = (Q2 - 4.0 * p4) / (2.0 * B2 * (total - 1.0))
     p0 = (0.5 - p2) / (B2 * total)
-    return power, p0, p2, p4, total * p0, -(total * p4 + GAP) / B2
+    return Shape(power, p0, p2, p4, total * p0, -(total * p4 + GAP) / B2)
 
 
 _LEADING, _CORRECTION = shape(BETA), shape(BETA + WEGNER)
 
 
 @inline
-def _term(coefficients: Shape, size: float, field: float, r: float, theta: float) -> Reduced:
-    """(P, P_h, P_t, q P_hh, q P_ht, q P_tt) of a term of (2.14). size = k r**power, field = a r**GAP."""
+def _term(coefficients: Shape, size: float, field: float, r: float, theta: float) -> Pressure:
+    """A term of (2.14). size = k r**power, field = a r**GAP."""
     power, p0, p2, p4, s0, s2 = coefficients
     z, ratio = theta * theta, field / r
     s, bend, fall = s0 + s2 * z, 1.0 - 3.0 * z, GAP * (1.0 - z)
-    return (
+    return Pressure(
         size * field * (p0 + z * (p2 + z * p4)),
         size * theta,
         size * ratio * s,
@@ -58,57 +87,64 @@ def _term(coefficients: Shape, size: float, field: float, r: float, theta: float
 
 
 @inline
-def _first_guess(k: Pointer, tau: float, m: float) -> tuple[float, float]:
+def _first_guess(k: Constants, tau: float, m: float) -> tuple[float, float]:
     """(r, theta) with no mixing. Of two roots the larger r is physical, so r errs on that side."""
-    on_isotherm = (B2 * (m / k[K0]) ** 2) ** (0.5 / BETA)
+    on_isotherm = (B2 * (m / k.k0) ** 2) ** (0.5 / BETA)
     r = max(on_isotherm + (tau if tau > 0.0 else 0.5 * tau / BETA), 0.4 * on_isotherm)
-    return r, m / (r**BETA * max(k[K0] + k[K1] * math.sqrt(r), 0.5 * k[K0]))
+    return r, m / (r**BETA * max(k.k0 + k.k1 * math.sqrt(r), 0.5 * k.k0))
 
 
 @kernel
-def _legendre_transform(k: Pointer, tau: float, m: float) -> Reduced:
+def _legendre_transform(k: Constants, tau: float, m: float) -> Reduced:
     """h m - P and its derivatives in (tau, m), by Newton's method in (ln r, theta). NaN deep in the dome."""
-    c, step = k[C], 1.0
+    c, step = k.c, 1.0
     r, theta = _first_guess(k, tau, m)
     for _ in range(_MAX_STEPS):
-        root, field, z = r**BETA, k[A] * r**GAP, theta * theta
+        root, field, z = r**BETA, k.a * r**GAP, theta * theta
         P = add(
-            _term(_LEADING, k[K0] * root, field, r, theta),
-            _term(_CORRECTION, k[K1] * root * math.sqrt(r), field, r, theta),
+            _term(_LEADING, k.k0 * root, field, r, theta),
+            _term(_CORRECTION, k.k1 * root * math.sqrt(r), field, r, theta),
         )
         h, t, q = field * theta * (1.0 - z), r * (1.0 - B2 * z), 1.0 + z * (Q2 + z * Q4)
-        mixed = P[4] + c * P[5]
-        chi = P[3] + c * (P[4] + mixed)  # q times the susceptibility
+        mixed = P.ht + c * P.tt
+        chi = P.hh + c * (P.ht + mixed)  # q times the susceptibility
         if not (q > 0.0 and chi > 0.0):  # past the fold of the parametric map: go back
             theta, step = 0.9 * theta, 1.0
             continue
         if step < _LAST_STEP:
-            return h * m - P[0], -P[2], h, (P[4] * P[4] - P[3] * P[5]) / (q * chi), -mixed / chi, q / chi
+            return Reduced(
+                h * m - P.f, -P.t, h, (P.ht * P.ht - P.hh * P.tt) / (q * chi), -mixed / chi, q / chi
+            )
         miss_t = tau + c * h - t
-        dh = (q * (m - P[1] - c * P[2]) - mixed * miss_t) / chi
+        dh = (q * (m - P.h - c * P.t) - mixed * miss_t) / chi
         dt = miss_t + c * dh
         d_log_r = ((1.0 - 3.0 * z) * dt / r + 2.0 * B2 * theta * dh / field) / q
         d_theta = (t * dh - GAP * h * dt) / (r * field * q)
         step = abs(d_log_r) + abs(d_theta)
         damping = _MAX_STEP / max(step, _MAX_STEP)
         r, theta = r + r * damping * d_log_r, theta + damping * d_theta
-    return math.nan, math.nan, math.nan, math.nan, math.nan, math.nan
+    return Reduced(math.nan, math.nan, math.nan, math.nan, math.nan, math.nan)
 
 
 @inline
-def critical_part(k: Pointer, tau: float, delta: float) -> Reduced:
-    """dA(tau, delta). At the critical point its second derivative in tau is -inf and the rest is 0."""
+def critical_part(k: Constants, tau: float, delta: float) -> Reduced:
+    """dA(tau, delta)."""
     if tau == 0.0 and delta == 0.0:
-        return 0.0, 0.0, 0.0, -math.inf, 0.0, 0.0
-    tilt = -k[P11]
+        return AT_CRITICAL_POINT
+    tilt = -k.P11
     F = _legendre_transform(k, tau, delta + tilt * tau)
-    return F[0], F[1] + tilt * F[2], F[2], F[3] + tilt * (2.0 * F[4] + tilt * F[5]), F[4] + tilt * F[5], F[5]
+    return Reduced(
+        F.f,
+        F.tau + tilt * F.delta,
+        F.delta,
+        F.tautau + tilt * (2.0 * F.taudelta + tilt * F.deltadelta),
+        F.taudelta + tilt * F.deltadelta,
+        F.deltadelta,
+    )
 
 
-@unit(layout.FIRST_FAMILY_SLOT + 1)
+@Routine
 def potential(parameters: Pointer, _: int, dT: float, rho: float, __: float, out: Pointer) -> int:
     tau, delta = reduced_variables(parameters, dT, rho)
-    jets = split_jets(parameters, dT, tau, delta, critical_part(advance(parameters, OWN), tau, delta))
-    store_jet(out, 0, 1, jets[0])
-    store_jet(out, 6, 1, jets[1])
-    return 0
+    dA = critical_part(load(Constants, advance(parameters, OWN), 1), tau, delta)
+    return write_potential(out, *split_jets(parameters, dT, tau, delta, dA))

@@ -10,10 +10,12 @@ where l = 0 means that delta**l is left out. The parameters are the HEAD, then t
 """
 
 import math
+from typing import NamedTuple
 
 from lookup.kernels.machine.compiler import inline, kernel
 from lookup.kernels.machine.memory import Pointer, advance
-from lookup.kernels.record import Jet, add
+from lookup.kernels.machine.tuples import add
+from lookup.kernels.record import Jet
 
 T_R, RHO_R, GAS_CONSTANT, A1, A2, A3, MODES, TERMS, NON_ANALYTIC_TERMS = range(9)
 HEAD = 9
@@ -21,8 +23,16 @@ MODE_WIDTH = 2  # n, theta
 TERM_WIDTH = 8  # n, d, t, l, eta, epsilon, beta, gamma
 NON_ANALYTIC_WIDTH = 8  # n, a, b, beta, A, B, C, D
 
-Alpha = tuple[float, float, float, float, float, float]
-"""a/RT and its derivatives in (tau, delta, tau tau, tau delta, delta delta), each times those variables."""
+
+class Alpha(NamedTuple):
+    """a/RT and its derivatives in tau (t) and delta (d), each times those variables."""
+
+    f: float
+    t: float
+    d: float
+    tt: float
+    td: float
+    dd: float
 
 
 @inline
@@ -35,13 +45,13 @@ def _ideal(k: Pointer, tau: float, delta: float) -> Alpha:
         value += n * math.log(1.0 - decay)
         slope += n * ratio * decay
         curvature -= n * ratio * ratio * decay
-    return value + math.log(delta), slope, 1.0, curvature, 0.0, -1.0
+    return Alpha(value + math.log(delta), slope, 1.0, curvature, 0.0, -1.0)
 
 
 @inline
 def _from_logarithm(f: float, t: float, d: float, tt: float, td: float, dd: float) -> Alpha:
     """A term f, given the derivatives of ln f in the order and scaling of `Alpha`."""
-    return f, f * t, f * d, f * (t * t + tt), f * (t * d + td), f * (d * d + dd)
+    return Alpha(f, f * t, f * d, f * (t * t + tt), f * (t * d + td), f * (d * d + dd))
 
 
 @inline
@@ -98,11 +108,11 @@ def reference_jet(k: Pointer, T: float, rho: float) -> Jet:
         A = add(A, _non_analytic(row, tau, delta))
         row = advance(row, NON_ANALYTIC_WIDTH)
     R = k[GAS_CONSTANT]
-    return (
-        rho * R * T * A[2],
-        rho * R * (A[0] - A[1]),
-        R * T * (A[0] + A[2]),
-        rho * R * A[3] / T,
-        R * (A[0] - A[1] + A[2] - A[4]),
-        R * T * (2.0 * A[2] + A[5]) / rho,
+    return Jet(
+        rho * R * T * A.d,
+        rho * R * (A.f - A.t),
+        R * T * (A.f + A.d),
+        rho * R * A.tt / T,
+        R * (A.f - A.t + A.d - A.td),
+        R * T * (2.0 * A.d + A.dd) / rho,
     )

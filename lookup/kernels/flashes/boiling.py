@@ -24,7 +24,7 @@ from lookup.kernels.machine.memory import Pointer
 from lookup.kernels.numerics import bracket
 from lookup.kernels.physics.dome import dome_edges
 from lookup.kernels.physics.equilibrium import ON_DOME, STABLE
-from lookup.kernels.physics.limits import Box, inside
+from lookup.kernels.physics.limits import Limits, inside
 
 _SATURATION_BAND = 5e-16  # a pressure is on the saturation line if this relative change of T and p gets there
 _AT_EDGE = 1e-11
@@ -39,44 +39,46 @@ def saturation_temperature(image: Pointer, p: float, record: Pointer) -> float:
         return math.nan
     search = bracket.start(Tc / (1.0 - math.log(p / image[layout.PC]) / 7.0), T_min, T_max)
     for _ in range(bracket.MAX_STEPS):
-        if not evaluate(image, ON_DOME, search[0], image[layout.RHO_C], 0.0, record):
+        if not evaluate(image, ON_DOME, search.value, image[layout.RHO_C], 0.0, record):
             break
-        residual, slope = record[field.P] * math.log1p((record[field.P] - p) / p), read(record)[5]
+        residual, slope = record[field.P] * math.log1p((record[field.P] - p) / p), read(record).dp_dT
         search = bracket.proceed(search, residual, slope, 0.4 * T_TOLERANCE)
-        if search[6] != bracket.SEARCHING:
-            return search[0] if abs(residual) <= image[layout.EDGE_SLACK] * search[0] * slope else math.nan
+        if search.outcome != bracket.SEARCHING:
+            return (
+                search.value if abs(residual) <= image[layout.EDGE_SLACK] * search.value * slope else math.nan
+            )
     return math.nan
 
 
 @inline
-def _within_range(image: Pointer, rho: float, box: Box) -> float:
+def _within_range(image: Pointer, rho: float, limits: Limits) -> float:
     """A density that only rounding has carried past the range is put on its edge; any further is NaN."""
-    edge = min(max(rho, box[2]), box[3])
+    edge = min(max(rho, limits.rho_min), limits.rho_max)
     return edge if abs(rho - edge) <= 10.0 * image[layout.EDGE_SLACK] * rho else math.nan
 
 
 @kernel
-def on_dome(image: Pointer, T: float, quality: float, side: int, box: Box, record: Pointer) -> int:
+def on_dome(image: Pointer, T: float, quality: float, side: int, limits: Limits, record: Pointer) -> int:
     """The two-phase state of a quality, or the saturated phase that `side` names.
 
     The two-phase states in range rest on both saturated phases, so those are given even where their
     densities lie outside it. No cell covers them there, and the model is solved.
     """
-    if not (box[0] <= T <= min(box[1], image[layout.TC])):
+    if not (limits.T_min <= T <= min(limits.T_max, image[layout.TC])):
         return OUT_OF_RANGE
     rho_l, rho_v = dome_edges(image, T)
     rho = min(max(rho_l * rho_v / (rho_v + quality * (rho_l - rho_v)), rho_v), rho_l)
     if side:
         rho = rho_l if side == LIQUID else rho_v
     else:
-        rho = _within_range(image, rho, box)
+        rho = _within_range(image, rho, limits)
         if math.isnan(rho):
             return OUT_OF_RANGE
     if not evaluate(image, ON_DOME, T, image[layout.RHO_C] if side else rho, 0.0, record):
         return NOT_CONVERGED
     p = record[field.P]
     if side:
-        slot = int(image[layout.SURFACE]) if inside(box, T, rho) else layout.EXACT_SLOT
+        slot = image[layout.SURFACE] if inside(limits, T, rho) else image[layout.EXACT_SURFACE]
         call(slot, image, STABLE, T, rho, 0.0, record)
     record[field.P] = p
     if record[field.PHASE] == TWO_PHASE:
@@ -86,27 +88,31 @@ def on_dome(image: Pointer, T: float, quality: float, side: int, box: Box, recor
 
 @kernel
 def from_pressure_temperature(
-    image: Pointer, p: float, T: float, side: int, box: Box, record: Pointer
+    image: Pointer, p: float, T: float, side: int, limits: Limits, record: Pointer
 ) -> int:
     if image[layout.TC] == T and p == image[layout.PC]:
-        return on_dome(image, T, 0.0, 0, box, record)
+        return on_dome(image, T, 0.0, 0, limits, record)
     if image[layout.TC] > T:
         guess = record[field.RHO]
         evaluate(image, ON_DOME, T, image[layout.RHO_C], 0.0, record)
         excess = p - record[field.P]
-        if abs(excess) <= _SATURATION_BAND * (p + T * read(record)[5]):
-            return on_dome(image, T, 0.0, side, box, record) if side else AMBIGUOUS
+        if abs(excess) <= _SATURATION_BAND * (p + T * read(record).dp_dT):
+            return on_dome(image, T, 0.0, side, limits, record) if side else AMBIGUOUS
         rho_l, rho_v = dome_edges(image, T)
-        low, high = (max(rho_l, box[2]), box[3]) if excess > 0.0 else (box[2], min(rho_v, box[3]))
+        low, high = (
+            (max(rho_l, limits.rho_min), limits.rho_max)
+            if excess > 0.0
+            else (limits.rho_min, min(rho_v, limits.rho_max))
+        )
         if low > high:
             return OUT_OF_RANGE
-        box = box[0], box[1], low, high
+        limits = Limits(limits.T_min, limits.T_max, low, high)
         record[field.RHO] = guess
-    return across_isochores(image, codes.P_T, p, T, 0.0, box, record)
+    return across_isochores(image, codes.P_T, p, T, 0.0, limits, record)
 
 
 @kernel
-def along_isobar(image: Pointer, pair: int, p: float, b: float, box: Box, record: Pointer) -> int:
+def along_isobar(image: Pointer, pair: int, p: float, b: float, limits: Limits, record: Pointer) -> int:
     """(p, h) or (p, s). The lever rule decides the phase, since a cold liquid's p is too coarse to."""
     guess_T, guess_rho = record[field.T], record[field.RHO]
     T = saturation_temperature(image, p, record)
@@ -114,18 +120,18 @@ def along_isobar(image: Pointer, pair: int, p: float, b: float, box: Box, record
     if image[layout.TC] > T:
         rho_l, rho_v = dome_edges(image, T)
         evaluate(image, ON_DOME, T, rho_v, 0.0, record)
-        dp_dT = read(record)[5]  # at a cold liquid's density it loses half its digits
+        dp_dT = read(record).dp_dT  # at a cold liquid's density it loses half its digits
         evaluate(image, ON_DOME, T, rho_l, 0.0, record)
-        h, s = read(record)[1:3]
+        h, s = read(record).h, read(record).s
         quality = ((b - h) / T if pair == codes.P_H else b - s) / (dp_dT * (rho_l - rho_v) / (rho_l * rho_v))
         if 0.0 < quality < 1.0:
-            return on_dome(image, T, quality, 0, box, record)
+            return on_dome(image, T, quality, 0, limits, record)
         side = LIQUID if quality <= 0.0 else VAPOR
         guess_T, guess_rho = T, rho_l if side == LIQUID else rho_v
     record[field.T], record[field.RHO] = guess_T, guess_rho
-    status = across_isochores(image, pair, p, b, 0.0, box, record)
+    status = across_isochores(image, pair, p, b, 0.0, limits, record)
     if side and status <= EXACT and record[field.PHASE] == TWO_PHASE:  # by rounding alone
-        return on_dome(image, record[field.T], 0.0, side, box, record)
+        return on_dome(image, record[field.T], 0.0, side, limits, record)
     return status
 
 
@@ -144,17 +150,19 @@ def is_boiling(image: Pointer, p: float, rho: float, record: Pointer) -> bool:
 
 
 @inline
-def from_enthalpy_entropy(image: Pointer, h: float, s: float, box: Box, record: Pointer) -> int:
+def from_enthalpy_entropy(image: Pointer, h: float, s: float, limits: Limits, record: Pointer) -> int:
     """An isentrope's h is all but flat where it enters the cold dome, so the slightest step between the
     liquid and the dome makes a false root on its edge. Look behind any root that is found there."""
-    status = across_isochores(image, codes.H_S, h, s, 0.0, box, record)
+    status = across_isochores(image, codes.H_S, h, s, 0.0, limits, record)
     if status > EXACT or record[field.PHASE] != LIQUID:
         return status
     T, rho = record[field.T], record[field.RHO]
     behind = rho * (1.0 - 10.0 * _AT_EDGE)
-    if rho > dome_edges(image, T)[0] * (1.0 + _AT_EDGE) or behind < box[2]:
+    if rho > dome_edges(image, T)[0] * (1.0 + _AT_EDGE) or behind < limits.rho_min:
         return status
-    inner = across_isochores(image, codes.H_S, h, s, 0.0, (box[0], box[1], box[2], behind), record)
+    inner = across_isochores(
+        image, codes.H_S, h, s, 0.0, Limits(limits.T_min, limits.T_max, limits.rho_min, behind), record
+    )
     if inner > EXACT or record[field.RHO] == behind:
         evaluate(image, STABLE, T, rho, 0.0, record)
     return int(record[field.STATUS])

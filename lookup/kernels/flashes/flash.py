@@ -27,13 +27,13 @@ from lookup.kernels.flashes.searches import (
     along_isochore,
     evaluate,
 )
-from lookup.kernels.machine.compiler import call, inline, unit
+from lookup.kernels.machine.compiler import Routine, call, inline
 from lookup.kernels.machine.memory import Pointer
 from lookup.kernels.physics.equilibrium import STABLE
 from lookup.kernels.physics.limits import critical_scales, inside, range_at
 from lookup.kernels.record import fail
 
-PAIR_MASK = 0xFF  # a flash's `kind` is the pair, plus the caller's choice of phase times PHASE_UNIT
+PAIR_MASK = 0xFF  # a flash's `request` is the pair, plus the caller's choice of phase times PHASE_UNIT
 PHASE_UNIT = 0x100
 
 
@@ -55,19 +55,19 @@ def _well_formed(pair: int, a: float, b: float) -> bool:
 @inline
 def _solve(image: Pointer, pair: int, side: int, a: float, b: float, x: float, record: Pointer) -> int:
     Tc, rho_c = critical_scales(image, x)
-    box = range_at(image, Tc, rho_c)
+    limits = range_at(image, Tc, rho_c)
     pure = not image[layout.IS_MIXTURE]
     if pair == codes.T_RHO:
-        if not inside(box, a, b):
+        if not inside(limits, a, b):
             return OUT_OF_RANGE
         return int(record[field.STATUS]) if evaluate(image, STABLE, a, b, x, record) else NOT_CONVERGED
     if pair == codes.RHO_U or pair == codes.RHO_P:
-        if not inside(box, box[0], a):
+        if not inside(limits, limits.T_min, a):
             return OUT_OF_RANGE
         if pure and pair == codes.RHO_P and is_boiling(image, b, a, record):
             return int(record[field.STATUS])
         miss = along_isochore(
-            image, MATCH_U if pair == codes.RHO_U else MATCH_P, b, a, x, box[0], box[1], record
+            image, MATCH_U if pair == codes.RHO_U else MATCH_P, b, a, x, limits.T_min, limits.T_max, record
         )
         if math.isnan(miss):
             return NOT_CONVERGED
@@ -78,34 +78,34 @@ def _solve(image: Pointer, pair: int, side: int, a: float, b: float, x: float, r
         )
     if pair >= codes.T_QUALITY:
         if not pure:
-            return call(layout.BINARY_SATURATION_SLOT, image, pair + PHASE_UNIT * side, a, b, x, record)
+            return call(image[layout.ENVELOPE], image, pair + PHASE_UNIT * side, a, b, x, record)
         by_pressure = pair == codes.P_QUALITY or pair == codes.P_SATURATED
         T = saturation_temperature(image, a, record) if by_pressure else a
-        return on_dome(image, T, b, int(b) if pair >= codes.T_SATURATED else 0, box, record)
+        return on_dome(image, T, b, int(b) if pair >= codes.T_SATURATED else 0, limits, record)
     if pair == codes.P_T:
-        if not inside(box, b, box[2]):
+        if not inside(limits, b, limits.rho_min):
             return OUT_OF_RANGE
         if pure:
-            return from_pressure_temperature(image, a, b, side, box, record)
+            return from_pressure_temperature(image, a, b, side, limits, record)
     elif pure and pair == codes.H_S:
-        return from_enthalpy_entropy(image, a, b, box, record)
+        return from_enthalpy_entropy(image, a, b, limits, record)
     elif pure:
-        return along_isobar(image, pair, a, b, box, record)
-    status = across_isochores(image, pair, a, b, x, box, record)
+        return along_isobar(image, pair, a, b, limits, record)
+    status = across_isochores(image, pair, a, b, x, limits, record)
     if pair == codes.P_T and status <= EXACT and record[field.PHASE] == TWO_PHASE and _is_flat(record):
-        kind = codes.T_SATURATED + PHASE_UNIT * side
-        return call(layout.BINARY_SATURATION_SLOT, image, kind, b, side, x, record) if side else AMBIGUOUS
+        request = codes.T_SATURATED + PHASE_UNIT * side
+        return call(image[layout.ENVELOPE], image, request, b, side, x, record) if side else AMBIGUOUS
     return status
 
 
-@unit(layout.FLASH_SLOT)
-def flash(image: Pointer, kind: int, a: float, b: float, x: float, record: Pointer) -> int:
+@Routine
+def flash(image: Pointer, request: int, a: float, b: float, x: float, record: Pointer) -> int:
     """Solve one state. The record's T and rho are the first guess, and may be NaN."""
-    pair = kind & PAIR_MASK
+    pair = request & PAIR_MASK
     if not (_well_formed(pair, a, b) and 0.0 <= x <= 1.0):
         return fail(record, BAD_INPUT)
     record[field.X] = x
-    status = _solve(image, pair, kind // PHASE_UNIT, a, b, x, record)
+    status = _solve(image, pair, request // PHASE_UNIT, a, b, x, record)
     if status > EXACT:
         return fail(record, status)
     if pair == codes.RHO_P:

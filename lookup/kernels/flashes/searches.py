@@ -7,6 +7,7 @@ and one that needs a temperature beyond the edge is known to be out of range.
 """
 
 import math
+from typing import NamedTuple
 
 from lookup.kernels import codes, layout
 from lookup.kernels import record as field
@@ -19,7 +20,7 @@ from lookup.kernels.machine.compiler import call, inline, kernel
 from lookup.kernels.machine.memory import Pointer
 from lookup.kernels.numerics import bracket
 from lookup.kernels.physics.equilibrium import STABLE
-from lookup.kernels.physics.limits import Box
+from lookup.kernels.physics.limits import Limits
 from lookup.kernels.physics.thermo import energies, slopes
 from lookup.kernels.record import load_jet
 
@@ -28,16 +29,28 @@ _RHO_TOLERANCE = 1e-14
 MATCH_U, MATCH_S, MATCH_P = range(3)
 
 
+class Reading(NamedTuple):
+    """What the searches need of a state."""
+
+    u: float
+    h: float
+    s: float
+    cv: float
+    dp_drho: float
+    dp_dT: float
+
+
 @inline
-def evaluate(image: Pointer, kind: int, T: float, rho: float, x: float, record: Pointer) -> bool:
-    return 0 <= call(int(image[layout.SURFACE]), image, kind, T, rho, x, record) <= EXACT
+def evaluate(image: Pointer, request: int, T: float, rho: float, x: float, record: Pointer) -> bool:
+    return 0 <= call(image[layout.SURFACE], image, request, T, rho, x, record) <= EXACT
 
 
 @kernel
-def read(record: Pointer) -> tuple[float, float, float, float, float, float]:
-    """(u, h, s, cv, dp/drho, dp/dT) of a record."""
+def read(record: Pointer) -> Reading:
     T, rho, jet = record[field.T], record[field.RHO], load_jet(record, field.P, 1)
-    return energies(T, 1.0 / rho, jet)[:3] + slopes(T, rho, 1.0 / rho, jet)
+    u, h, s, _ = energies(T, 1.0 / rho, jet)
+    cv, dp_drho, dp_dT = slopes(T, rho, 1.0 / rho, jet)
+    return Reading(u, h, s, cv, dp_drho, dp_dT)
 
 
 @kernel
@@ -47,7 +60,7 @@ def along_isochore(
     """Search T from the record's own. Returns 0, or by how many kelvin the root is missed, or NaN."""
     search = bracket.start(record[field.T], low, high)
     for _ in range(bracket.MAX_STEPS):
-        T = search[0]
+        T = search.value
         if not evaluate(image, STABLE, T, rho, x, record):
             break
         u, _h, s, cv, dp_drho, dp_dT = read(record)
@@ -60,26 +73,26 @@ def along_isochore(
             residual, slope = p - target, dp_dT
         # Below its density maximum water has two roots. Calling the cold branch "too low" takes the warm one.
         search = bracket.proceed(search, residual if slope > 0.0 else -1.0, slope, T_TOLERANCE)
-        if search[6] != bracket.SEARCHING:
+        if search.outcome != bracket.SEARCHING:
             rootless = match == MATCH_P and abs(residual) > 1e-6 * (p + rho * dp_drho)
-            return -residual / abs(slope) if rootless or search[6] == bracket.AT_BOUND else 0.0
+            return -residual / abs(slope) if rootless or search.outcome == bracket.AT_BOUND else 0.0
     return math.nan
 
 
 @kernel
 def across_isochores(
-    image: Pointer, pair: int, a: float, b: float, x: float, box: Box, record: Pointer
+    image: Pointer, pair: int, a: float, b: float, x: float, limits: Limits, record: Pointer
 ) -> int:
     """Search rho, and T with it unless the pair gives it, from the record's own. Returns the status."""
     slack = image[layout.EDGE_SLACK]
-    search = bracket.start(record[field.RHO], box[2], box[3])
+    search = bracket.start(record[field.RHO], limits.rho_min, limits.rho_max)
     for _ in range(bracket.MAX_STEPS):
-        rho, miss = search[0], 0.0
+        rho, miss = search.value, 0.0
         if pair == codes.P_T:
             miss = 0.0 if evaluate(image, STABLE, b, rho, x, record) else math.nan
         else:
             match, target = (MATCH_U, b - a / rho) if pair == codes.P_H else (MATCH_S, b)
-            miss = along_isochore(image, match, target, rho, x, box[0], box[1], record)
+            miss = along_isochore(image, match, target, rho, x, limits.T_min, limits.T_max, record)
         if math.isnan(miss):
             break
         T = record[field.T]
@@ -93,7 +106,7 @@ def across_isochores(
             # On the range's coldest isotherm the residual is flat across the dome: the lever rule decides.
             residual, slope = miss * cv / T, dp_dT / (rho * rho)
         search = bracket.proceed(search, residual, slope, _RHO_TOLERANCE)
-        if search[6] != bracket.SEARCHING:
-            beyond = search[6] == bracket.AT_BOUND and abs(residual) > 10.0 * slack * rho * slope
+        if search.outcome != bracket.SEARCHING:
+            beyond = search.outcome == bracket.AT_BOUND and abs(residual) > 10.0 * slack * rho * slope
             return OUT_OF_RANGE if beyond or abs(miss) > slack * T else int(record[field.STATUS])
     return NOT_CONVERGED

@@ -6,7 +6,8 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from lookup.kernels.machine.compiler import DOUBLES, intrinsic
+from lookup.kernels.machine.compiler import intrinsic
+from lookup.kernels.machine.pointers import DOUBLES, reach
 
 LENGTH = 64  # of the vectors that `dot` and `add_multiple` take
 LANES, WIDE = 4, 8
@@ -37,8 +38,8 @@ class Lanes:
         return self.pick(first, first, [0] * self.width)
 
     def _address(self, pointer: Any, offset: int, width: int) -> Any:
-        kind = ir.VectorType(ir.DoubleType(), width).as_pointer()
-        return self.builder.bitcast(self.builder.gep(pointer, [_INDEX(offset)]), kind)
+        vector = ir.VectorType(ir.DoubleType(), width).as_pointer()
+        return self.builder.bitcast(reach(self.builder, pointer, offset, width), vector)
 
     def load(self, pointer: Any, offset: int, width: int | None = None) -> Any:
         return self.builder.load(self._address(pointer, offset, width or self.width), align=8)

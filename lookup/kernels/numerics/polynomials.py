@@ -1,16 +1,37 @@
 """Polynomials of degree seven with their derivatives, in explicit vector instructions."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from numba import types
 
-from lookup.kernels.machine.compiler import DOUBLES, inline, intrinsic
+from lookup.kernels.machine.compiler import inline, intrinsic
 from lookup.kernels.machine.memory import Pointer
+from lookup.kernels.machine.pointers import DOUBLES
+from lookup.kernels.machine.tuples import floats
 from lookup.kernels.machine.vectors import LANES, VECTOR, WIDE, Lanes
 
 ORDER = 8
 PATCH = ORDER * ORDER
 REDUCED = 3 * ORDER
+
+
+class Curved(NamedTuple):
+    """A function of one variable, with two derivatives."""
+
+    value: float
+    slope: float
+    curvature: float
+
+
+class Derivatives(NamedTuple):
+    """A function f(x, y), with its first and second derivatives."""
+
+    f: float
+    x: float
+    y: float
+    xx: float
+    xy: float
+    yy: float
 
 
 def _horner(v: Lanes, rows: list[Any], x: Any) -> list[Any]:
@@ -30,7 +51,7 @@ def _down_rows(v: Lanes, pointer: Any, offset: int, stride: int, x: Any) -> list
 
 @intrinsic
 def patch_derivatives(_: Any, coefficients: Any, x: Any, y: Any) -> Any:
-    """(f, f_x, f_y, f_xx, f_xy, f_yy) of f = sum of coefficients[8 i + j] x**i y**j."""
+    """The `Derivatives` of f = sum of coefficients[8 i + j] x**i y**j."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         v = Lanes(builder)
@@ -55,7 +76,7 @@ def patch_derivatives(_: Any, coefficients: Any, x: Any, y: Any) -> Any:
         second = v.sums([products(1, 1), products(0, 2)] * 2)
         return context.make_tuple(builder, signature.return_type, v.unpack(first) + v.unpack(second, 2))
 
-    return types.UniTuple(types.float64, 6)(DOUBLES, types.float64, types.float64), generate
+    return floats(Derivatives)(DOUBLES, types.float64, types.float64), generate
 
 
 @intrinsic
@@ -91,15 +112,16 @@ def finish_patches(_: Any, reduced: Any, y: Any, out: Any, stride: Any) -> Any:
 
 @intrinsic
 def curve_derivatives(_: Any, coefficients: Any, x: Any) -> Any:
-    """Four values, four slopes and four curvatures of f_k = sum of coefficients[4 i + k] x**i."""
+    """A `Curved` for each of the four f_k = sum of coefficients[4 i + k] x**i."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         v = Lanes(builder)
         value, slope, half = _down_rows(v, arguments[0], 0, LANES, v.splat(arguments[1]))
-        numbers = v.unpack(value) + v.unpack(slope) + v.unpack(builder.fadd(half, half))
-        return context.make_tuple(builder, signature.return_type, numbers)
+        parts = zip(v.unpack(value), v.unpack(slope), v.unpack(builder.fadd(half, half)), strict=True)
+        curves = [context.make_tuple(builder, floats(Curved), numbers) for numbers in parts]
+        return context.make_tuple(builder, signature.return_type, curves)
 
-    return types.UniTuple(types.float64, 12)(DOUBLES, types.float64), generate
+    return types.UniTuple(floats(Curved), LANES)(DOUBLES, types.float64), generate
 
 
 def _collapse(derivative: int) -> Any:
@@ -127,11 +149,11 @@ def slice_slope_at(_: Any, coefficients: Any, z: Any, patch: Any) -> Any:
 
 
 @inline
-def horner(coefficients: Pointer, count: int, x: float) -> tuple[float, float, float]:
+def horner(coefficients: Pointer, count: int, x: float) -> Curved:
     """Value, slope and curvature of one polynomial, lowest power first."""
     value = slope = half = 0.0
     for i in range(count - 1, -1, -1):
         half = half * x + slope
         slope = slope * x + value
         value = value * x + coefficients[i]
-    return value, slope, 2.0 * half
+    return Curved(value, slope, 2.0 * half)

@@ -4,16 +4,16 @@ import math
 
 from lookup.kernels import layout
 from lookup.kernels import record as field
-from lookup.kernels.machine.compiler import call, inline, kernel, unit
+from lookup.kernels.machine.compiler import Routine, call, inline, kernel
 from lookup.kernels.machine.memory import Pointer
-from lookup.kernels.physics.thermo import variable
+from lookup.kernels.physics.thermo import Variable, variable
 from lookup.kernels.physics.validity import is_valid
 from lookup.kernels.record import load_jet
 
 
 @kernel
-def _gradient(record: Pointer, name: int) -> tuple[float, float]:
-    return variable(name, record[field.T], record[field.RHO], load_jet(record, field.P, 1))[1:]
+def _gradient(record: Pointer, name: int) -> Variable:
+    return variable(name, record[field.T], record[field.RHO], load_jet(record, field.P, 1))
 
 
 @inline
@@ -26,19 +26,19 @@ def _product(a: float, b: float) -> float:
 def derivative(record: Pointer, of: int, wrt: int, constant: int) -> float:
     """(d of / d wrt) at constant `constant`, as a ratio of Jacobians. In the dome, the equilibrium value."""
     f, x, c = _gradient(record, of), _gradient(record, wrt), _gradient(record, constant)
-    above = _product(f[0], c[1]) - _product(f[1], c[0])
-    below = _product(x[0], c[1]) - _product(x[1], c[0])
+    above = _product(f.T, c.rho) - _product(f.rho, c.T)
+    below = _product(x.T, c.rho) - _product(x.rho, c.T)
     if below == 0.0:  # a limit, reached from the stable side where dp/drho is small and positive
-        below = math.copysign(0.0, x[0] * (constant == field.P) - c[0] * (wrt == field.P))
+        below = math.copysign(0.0, x.T * (constant == field.P) - c.T * (wrt == field.P))
     return above / below
 
 
-@unit(layout.DERIVED_SLOT)
+@Routine
 def derived(image: Pointer, code: int, _: float, __: float, ___: float, record: Pointer) -> int:
     """Write one property to the record's RESULT. Transport properties must be in the record already."""
     rho = record[field.RHO]
     if image[layout.IS_MIXTURE] and (code == field.VALID or code == field.MU_1 or code == field.MU_2):
-        return call(layout.BINARY_DERIVED_SLOT, image, code, 0.0, 0.0, 0.0, record)
+        return call(image[layout.MIXTURE_DERIVED], image, code, 0.0, 0.0, 0.0, record)
     if code >= field.DERIVATIVE:
         value = derivative(record, (code >> 10) & 31, (code >> 5) & 31, code & 31)
     elif code == field.VALID:

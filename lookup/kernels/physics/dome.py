@@ -4,29 +4,39 @@ A segment is its centre, three unused numbers, then eight rows of coefficients o
 (rho_liquid, rho_vapor, p, g). The index has (first segment, depth) for each octave of (Tc - T) / span.
 """
 
+from typing import NamedTuple
+
 from lookup.kernels import layout
 from lookup.kernels.layout import section
-from lookup.kernels.machine.compiler import inline, kernel, unit
+from lookup.kernels.machine.compiler import Routine, inline, kernel
 from lookup.kernels.machine.memory import Pointer, advance, as_integers
 from lookup.kernels.numerics.octaves import FRACTION_BITS, octave_key, subdivision
-from lookup.kernels.numerics.polynomials import ORDER, curve_derivatives
+from lookup.kernels.numerics.polynomials import ORDER, Curved, curve_derivatives
 
 OCTAVES = 55  # the float next below Tc is at least 2**-53 Tc away, so it lies outside bin 0
 FLOOR = 2.0 ** (1 - OCTAVES)
 SEGMENT = 4 * (1 + ORDER)
 
-Triple = tuple[float, float, float]
+
+class Dome(NamedTuple):
+    """The coexisting densities at one T, and their common p and g with two derivatives along the curve."""
+
+    rho_l: float
+    rho_v: float
+    p: Curved
+    g: Curved
 
 
 @inline
-def saturation_curve(image: Pointer, T: float) -> tuple[float, float, Triple, Triple]:
-    """(rho_liquid, rho_vapor, p, g) for T_MIN <= T < Tc; p and g come with two derivatives in T."""
+def saturation_curve(image: Pointer, T: float) -> Dome:
+    """For T_MIN <= T < Tc."""
     dT = T - image[layout.TC]
     key = octave_key(-dT / image[layout.CURVE_SPAN], FLOOR)
     index = advance(as_integers(section(image, layout.CURVE_INDEX)), 2 * (key >> FRACTION_BITS))
-    segment = advance(section(image, layout.CURVE), SEGMENT * (index[0] + subdivision(key, index[1])))
-    f = curve_derivatives(advance(segment, 4), dT - segment[0])
-    return f[0], f[1], (f[2], f[6], f[10]), (f[3], f[7], f[11])
+    first, depth = index[0], index[1]
+    segment = advance(section(image, layout.CURVE), SEGMENT * (first + subdivision(key, depth)))
+    liquid, vapor, p, g = curve_derivatives(advance(segment, 4), dT - segment[0])
+    return Dome(liquid.value, vapor.value, p, g)
 
 
 @kernel
@@ -34,10 +44,11 @@ def dome_edges(image: Pointer, T: float) -> tuple[float, float]:
     """(rho_liquid, rho_vapor); both are rho_c from Tc up."""
     if image[layout.TC] <= T:
         return image[layout.RHO_C], image[layout.RHO_C]
-    return saturation_curve(image, T)[:2]
+    dome = saturation_curve(image, T)
+    return dome.rho_l, dome.rho_v
 
 
-@unit(layout.DOME_SLOT)
+@Routine
 def leave_dome(image: Pointer, side: int, T: float, rho: float, _: float, out: Pointer) -> int:
     """The first one-phase density from rho on, going up (side 1) or down (side -1)."""
     rho_l, rho_v = dome_edges(image, T)

@@ -1,20 +1,22 @@
 """The exact equilibrium surface of a pure fluid, for any family of potential.
 
-A surface unit is called as ``(image, kind, T, rho, x, record)``, checks no range, and returns the status.
+A surface is called as ``(image, request, T, rho, x, record)``, checks no range, and returns the status.
 """
 
 import math
 
 from lookup.kernels import layout
 from lookup.kernels.codes import EXACT, LIQUID, NOT_CONVERGED, SUPERCRITICAL, TWO_PHASE, VAPOR
-from lookup.kernels.layout import section
-from lookup.kernels.machine.compiler import call, inline, kernel, unit
-from lookup.kernels.machine.memory import Pointer, scratch
-from lookup.kernels.physics.dome import Triple, saturation_curve
+from lookup.kernels.machine.compiler import Routine, inline, kernel
+from lookup.kernels.machine.memory import Pointer
+from lookup.kernels.machine.tuples import add
+from lookup.kernels.numerics.polynomials import Curved
+from lookup.kernels.physics.dome import saturation_curve
+from lookup.kernels.physics.potential import model_jets
 from lookup.kernels.physics.thermo import lever, two_phase_jet
-from lookup.kernels.record import Jet, add, fail, finish, load_jet
+from lookup.kernels.record import Jet, fail, finish
 
-# Kinds of surface call. ON_DOME counts the saturated densities as two-phase; METASTABLE ignores the dome.
+# Requests. ON_DOME counts the saturated densities as two-phase, and METASTABLE ignores the dome.
 STABLE, ON_DOME, METASTABLE = range(3)
 
 _MAX_STEPS = 80
@@ -28,21 +30,10 @@ def one_phase_label(T: float, rho: float, Tc: float, rho_c: float) -> int:
     return SUPERCRITICAL if Tc <= T else (LIQUID if rho > rho_c else VAPOR)
 
 
-@kernel
-def model_jets(image: Pointer, dT: float, rho: float) -> tuple[Jet, Jet]:
-    """The model's critical part, and its background with the zeros of energy and entropy set."""
-    out = scratch(12)
-    out[0] = math.nan
-    call(int(image[layout.POTENTIAL]), section(image, layout.PARAMETERS), 0, dT, rho, 0.0, out)
-    s0 = image[layout.ENTROPY_ZERO]
-    zero = (0.0, -rho * s0, image[layout.ENERGY_ZERO] - (image[layout.TC] + dT) * s0, 0.0, -s0, 0.0)
-    return load_jet(out, 0, 1), add(load_jet(out, 6, 1), zero)
-
-
 @inline
 def _tangent_slope(rho_l: float, rho_v: float, liquid: Jet, vapor: Jet) -> float:
     """Slope of the chord of F(rho) between two phases: their common g, once they coexist."""
-    return vapor[2] + (rho_l * (liquid[2] - vapor[2]) - (liquid[0] - vapor[0])) / (rho_l - rho_v)
+    return vapor.g + (rho_l * (liquid.g - vapor.g) - (liquid.p - vapor.p)) / (rho_l - rho_v)
 
 
 @kernel
@@ -52,20 +43,20 @@ def coexisting_densities(image: Pointer, dT: float, rho_l: float, rho_v: float) 
     The models end just inside the dome, so a phase that is found unstable is moved outward.
     """
     step = 1.0
-    for _ in range(_MAX_STEPS):
+    for _attempt in range(_MAX_STEPS):
         width = rho_l - rho_v
         if not width > 0.0:
             break
         if step < _LAST_STEP:
             return rho_l, rho_v
-        liquid, vapor = model_jets(image, dT, rho_l)[0], model_jets(image, dT, rho_v)[0]
-        if not liquid[5] > 0.0:
+        (liquid, _), (vapor, _) = model_jets(image, dT, rho_l), model_jets(image, dT, rho_v)
+        if not liquid.F_rr > 0.0:
             rho_l += 0.005 * width
-        elif not vapor[5] > 0.0:
+        elif not vapor.F_rr > 0.0:
             rho_v -= 0.005 * min(width, rho_v)
         else:
             g = _tangent_slope(rho_l, rho_v, liquid, vapor)
-            d_l, d_v = (g - liquid[2]) / liquid[5], (g - vapor[2]) / vapor[5]
+            d_l, d_v = (g - liquid.g) / liquid.F_rr, (g - vapor.g) / vapor.F_rr
             step = abs(d_l) / width + abs(d_v) / min(width, rho_v)
             damping = 0.1 / max(step, 0.1)
             rho_l, rho_v = rho_l + damping * d_l, rho_v + damping * d_v
@@ -73,32 +64,32 @@ def coexisting_densities(image: Pointer, dT: float, rho_l: float, rho_v: float) 
 
 
 @kernel
-def saturation_values(image: Pointer, dT: float, rho_l: float, rho_v: float) -> tuple[Triple, Triple]:
+def saturation_values(image: Pointer, dT: float, rho_l: float, rho_v: float) -> tuple[Curved, Curved]:
     """p and g of two coexisting phases, each with two derivatives along the saturation curve."""
     liquid, liquid_base = model_jets(image, dT, rho_l)
     vapor, base = model_jets(image, dT, rho_v)
     width = rho_l - rho_v
     g = _tangent_slope(rho_l, rho_v, liquid, vapor)
-    g_T = (liquid[1] - vapor[1]) / width
-    F_TT_l = liquid[3] - (g_T - liquid[4]) ** 2 / liquid[5]
-    F_TT_v = vapor[3] - (g_T - vapor[4]) ** 2 / vapor[5]
+    g_T = (liquid.F_T - vapor.F_T) / width
+    F_TT_l = liquid.F_TT - (g_T - liquid.F_Tr) ** 2 / liquid.F_rr
+    F_TT_v = vapor.F_TT - (g_T - vapor.F_Tr) ** 2 / vapor.F_rr
     g_TT = (F_TT_l - F_TT_v) / width
-    g_TT_base = (liquid_base[3] - base[3]) / width
-    p = vapor[0] + rho_v * (g - vapor[2]) + base[0]  # from the vapour: a liquid's p has fewer digits
-    p_T = (rho_v * g_T - vapor[1]) + (rho_v * base[4] - base[1])
-    p_TT = (rho_v * g_TT - F_TT_v) + (rho_v * g_TT_base - base[3])
-    return (p, p_T, p_TT), (g + base[2], g_T + base[4], g_TT + g_TT_base)
+    g_TT_base = (liquid_base.F_TT - base.F_TT) / width
+    p = vapor.p + rho_v * (g - vapor.g) + base.p  # from the vapour: a liquid's p has fewer digits
+    p_T = (rho_v * g_T - vapor.F_T) + (rho_v * base.F_Tr - base.F_T)
+    p_TT = (rho_v * g_TT - F_TT_v) + (rho_v * g_TT_base - base.F_TT)
+    return Curved(p, p_T, p_TT), Curved(g + base.g, g_T + base.F_Tr, g_TT + g_TT_base)
 
 
 @inline
-def _carried(f: Triple, step: float, curvature: float) -> Triple:
+def _carried(f: Curved, step: float, curvature: float) -> Curved:
     """f a short step further on, where it has this curvature."""
-    slope = f[1] + 0.5 * step * (f[2] + curvature)
-    return f[0] + 0.5 * step * (f[1] + slope), slope, curvature
+    slope = f.slope + 0.5 * step * (f.curvature + curvature)
+    return Curved(f.value + 0.5 * step * (f.slope + slope), slope, curvature)
 
 
 @kernel
-def _smooth_saturation_values(image: Pointer, T: float, rho_l: float, rho_v: float) -> tuple[Triple, Triple]:
+def _smooth_saturation_values(image: Pointer, T: float, rho_l: float, rho_v: float) -> tuple[Curved, Curved]:
     """In the cold dome, carried from a rounded temperature, so that neighbouring T share one rounding error.
 
     In cold water that error exceeds the latent heat of a state 1e-9 inside the dome. A flash that met
@@ -111,10 +102,10 @@ def _smooth_saturation_values(image: Pointer, T: float, rho_l: float, rho_v: flo
     anchor = math.ceil(T / _ANCHOR_SPACING) * _ANCHOR_SPACING
     rho_l, rho_v, _p, _g = saturation_curve(image, anchor)
     p_anchor, g_anchor = saturation_values(image, anchor - Tc, rho_l, rho_v)
-    return _carried(p_anchor, T - anchor, p[2]), _carried(g_anchor, T - anchor, g[2])
+    return _carried(p_anchor, T - anchor, p.curvature), _carried(g_anchor, T - anchor, g.curvature)
 
 
-@unit(layout.COEXISTENCE_SLOT)
+@Routine
 def coexistence(image: Pointer, _: int, dT: float, rho_l: float, rho_v: float, out: Pointer) -> int:
     """From guessed densities: (rho_liquid, rho_vapor, p, g, p_T, g_T, p_TT, g_TT) at Tc + dT."""
     out[0], out[1] = coexisting_densities(image, dT, rho_l, rho_v)
@@ -124,19 +115,19 @@ def coexistence(image: Pointer, _: int, dT: float, rho_l: float, rho_v: float, o
     return 0
 
 
-@unit(layout.EXACT_SLOT)
-def surface(image: Pointer, kind: int, T: float, rho: float, _: float, record: Pointer) -> int:
+@Routine
+def surface(image: Pointer, request: int, T: float, rho: float, _: float, record: Pointer) -> int:
     """The densities of the saturation curve are as exact as a solve would be, so they decide the phase."""
     Tc = image[layout.TC]
-    if Tc > T and kind != METASTABLE:
+    if Tc > T and request != METASTABLE:
         rho_l, rho_v, _p, _g = saturation_curve(image, T)
-        if rho_v < rho < rho_l or kind == ON_DOME:
+        if rho_v < rho < rho_l or request == ON_DOME:
             p, g = _smooth_saturation_values(image, T, rho_l, rho_v)
             return finish(
                 record, T, rho, two_phase_jet(rho, p, g), lever(rho, rho_l, rho_v), TWO_PHASE, EXACT
             )
     critical, background = model_jets(image, T - Tc, rho)
-    if math.isnan(critical[0]):
+    if math.isnan(critical.p):
         return fail(record, NOT_CONVERGED)
     phase = one_phase_label(T, rho, Tc, image[layout.RHO_C])
     return finish(record, T, rho, add(critical, background), math.nan, phase, EXACT)

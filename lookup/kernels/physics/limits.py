@@ -1,5 +1,7 @@
 """The range of a fluid at one composition, and its exact zone."""
 
+from typing import NamedTuple
+
 from lookup.kernels import layout
 from lookup.kernels.layout import section
 from lookup.kernels.machine.compiler import inline
@@ -12,7 +14,23 @@ LINE_TERMS = 8
 LINE_T, LINE_VOLUME, LINE_PRESSURE, MOLAR_MASSES = range(0, 4 * LINE_TERMS, LINE_TERMS)
 _ROUNDING = 1e-15  # a mixture's edges are products, which callers may round differently
 
-Box = tuple[float, float, float, float]
+
+class Limits(NamedTuple):
+    """A rectangle in T and rho."""
+
+    T_min: float
+    T_max: float
+    rho_min: float
+    rho_max: float
+
+
+class Zone(NamedTuple):
+    """The exact zone: the critical point, and the half-widths round it."""
+
+    Tc: float
+    half_T: float
+    rho_c: float
+    half_rho: float
 
 
 @inline
@@ -26,32 +44,37 @@ def critical_scales(image: Pointer, x: float) -> tuple[float, float]:
     if not image[layout.IS_MIXTURE]:
         return image[layout.TC], image[layout.RHO_C]
     parameters = section(image, layout.PARAMETERS)
-    volume = horner(advance(parameters, LINE_VOLUME), LINE_TERMS, x)[0]
-    return horner(advance(parameters, LINE_T), LINE_TERMS, x)[0], molar_mass(parameters, x) / volume
+    volume = horner(advance(parameters, LINE_VOLUME), LINE_TERMS, x).value
+    return horner(advance(parameters, LINE_T), LINE_TERMS, x).value, molar_mass(parameters, x) / volume
 
 
 @inline
-def range_at(image: Pointer, Tc: float, rho_c: float) -> Box:
-    """(T_min, T_max, rho_min, rho_max), given the `critical_scales`."""
-    box = image[layout.T_MIN], image[layout.T_MAX], image[layout.RHO_MIN], image[layout.RHO_MAX]
+def range_at(image: Pointer, Tc: float, rho_c: float) -> Limits:
+    """The range, given the `critical_scales`."""
+    limits = Limits(image[layout.T_MIN], image[layout.T_MAX], image[layout.RHO_MIN], image[layout.RHO_MAX])
     if not image[layout.IS_MIXTURE]:
-        return box
+        return limits
     low, high = 1.0 - _ROUNDING, 1.0 + _ROUNDING
-    return box[0] * Tc * low, box[1] * Tc * high, box[2] * rho_c * low, box[3] * rho_c * high
+    return Limits(
+        limits.T_min * Tc * low,
+        limits.T_max * Tc * high,
+        limits.rho_min * rho_c * low,
+        limits.rho_max * rho_c * high,
+    )
 
 
 @inline
-def inside(box: Box, T: float, rho: float) -> bool:
+def inside(limits: Limits, T: float, rho: float) -> bool:
     """False for NaN too."""
-    return (box[0] <= T) & (box[1] >= T) & (box[2] <= rho) & (box[3] >= rho)
+    return (limits.T_min <= T) & (limits.T_max >= T) & (limits.rho_min <= rho) & (limits.rho_max >= rho)
 
 
 @inline
-def exact_zone(image: Pointer) -> Box:
-    """(Tc, the zone's half-width in T, rho_c, its half-width in rho), in the image's own units."""
-    return image[layout.TC], image[layout.ZONE_T], image[layout.RHO_C], image[layout.ZONE_RHO]
+def exact_zone(image: Pointer) -> Zone:
+    """In the image's own routines."""
+    return Zone(image[layout.TC], image[layout.ZONE_T], image[layout.RHO_C], image[layout.ZONE_RHO])
 
 
 @inline
-def in_zone(zone: Box, T: float, rho: float) -> bool:
-    return (abs(T - zone[0]) < zone[1]) & (abs(rho - zone[2]) < zone[3])
+def in_zone(zone: Zone, T: float, rho: float) -> bool:
+    return (abs(T - zone.Tc) < zone.half_T) & (abs(rho - zone.rho_c) < zone.half_rho)

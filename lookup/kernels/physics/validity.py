@@ -13,9 +13,10 @@ from lookup.kernels.codes import VAPOR
 from lookup.kernels.layout import section
 from lookup.kernels.machine.compiler import inline, kernel
 from lookup.kernels.machine.memory import Pointer, advance
-from lookup.kernels.physics.limits import inside
+from lookup.kernels.machine.tuples import load
+from lookup.kernels.physics.limits import Limits, inside
 
-_BOX, _POLYLINES = 1, 5
+_BOUND, _BOX, _POLYLINES = 0, 1, 5
 
 
 @kernel
@@ -33,7 +34,7 @@ def polyline(line: Pointer, T: float) -> float:
 def is_valid(image: Pointer, record: Pointer) -> bool:
     limits = section(image, layout.VALIDITY)
     T, rho = record[field.T], record[field.RHO]
-    if not inside((limits[_BOX], limits[_BOX + 1], limits[_BOX + 2], limits[_BOX + 3]), T, rho):
+    if not inside(load(Limits, advance(limits, _BOX), 1), T, rho):
         return False
     strip = advance(limits, _POLYLINES)
     ceiling = advance(strip, 1 + 2 * int(strip[0]))
@@ -41,4 +42,4 @@ def is_valid(image: Pointer, record: Pointer) -> bool:
         return False
     rho_c = image[layout.RHO_C]
     inverse_susceptibility = record[field.F_RR] * rho_c * rho_c * image[layout.TC] / (image[layout.PC] * T)
-    return inverse_susceptibility <= limits[0] and record[field.P] <= polyline(ceiling, T)
+    return inverse_susceptibility <= limits[_BOUND] and record[field.P] <= polyline(ceiling, T)

@@ -8,44 +8,73 @@ A cell is F - g0 rho as a polynomial in T - T0 and rho - rho0 (and x - x0), with
 (T0, rho0, g0, x0). Taking g0 rho out keeps the zero of energy from costing p any digits.
 """
 
+from typing import NamedTuple
+
 from lookup.kernels import layout
 from lookup.kernels.layout import section
 from lookup.kernels.machine.compiler import inline
 from lookup.kernels.machine.memory import Pointer, advance, as_integers
+from lookup.kernels.machine.tuples import load
 from lookup.kernels.numerics.octaves import FRACTION_BITS, octave_key, positive_key, subdivision
-from lookup.kernels.numerics.polynomials import patch_derivatives
+from lookup.kernels.numerics.polynomials import Derivatives, patch_derivatives
 from lookup.kernels.record import Jet
 
 FLOOR_T, FLOOR_RHO, FIRST_T, FIRST_RHO, COUNT_T, COUNT_RHO = range(6)  # the AXES section
 NO_CELL = -1
+_FIRST_LEAF, _DEPTH_T, _DEPTH_RHO, _DEPTH_X = range(4)  # a root
 
-Index = tuple[float, float, float, float, float, float, int, int, Pointer, Pointer]
+
+class Index(NamedTuple):
+    """What `find_leaf` needs, read once ahead of a loop."""
+
+    Tc: float
+    per_Tc: float
+    floor_T: float
+    rho_c: float
+    per_rho_c: float
+    floor_rho: float
+    columns: int
+    origin: int
+    roots: Pointer
+    leaves: Pointer
+
+
+class Centre(NamedTuple):
+    """The origin of a cell's polynomial, and its g0."""
+
+    T: float
+    rho: float
+    g: float
+    x: float
 
 
 @inline
 def cell_index(image: Pointer) -> Index:
-    """What `find_leaf` needs, read once ahead of a loop."""
     axes, Tc, rho_c = section(image, layout.AXES), image[layout.TC], image[layout.RHO_C]
-    count = int(axes[COUNT_RHO])
-    origin = int(axes[FIRST_T]) * count + int(axes[FIRST_RHO])
+    columns = int(axes[COUNT_RHO])
+    origin = int(axes[FIRST_T]) * columns + int(axes[FIRST_RHO])
     roots, leaves = as_integers(section(image, layout.ROOTS)), as_integers(section(image, layout.LEAVES))
-    return Tc, 1.0 / Tc, axes[FLOOR_T], rho_c, 1.0 / rho_c, axes[FLOOR_RHO], count, origin, roots, leaves
+    return Index(
+        Tc, 1.0 / Tc, axes[FLOOR_T], rho_c, 1.0 / rho_c, axes[FLOOR_RHO], columns, origin, roots, leaves
+    )
 
 
 @inline
 def find_root(index: Index, T: float, rho: float) -> tuple[int, int, int]:
     """The number of the root of a state that is in range, and its keys in T and in rho."""
-    Tc, per_Tc, floor_T, rho_c, per_rho_c, floor_rho, count, origin, _, _ = index
+    Tc, per_Tc, floor_T, rho_c, per_rho_c, floor_rho, columns, origin, _, _ = index
     key_T, key_rho = octave_key((T - Tc) * per_Tc, floor_T), positive_key(rho, rho_c, per_rho_c, floor_rho)
-    return (key_T >> FRACTION_BITS) * count + (key_rho >> FRACTION_BITS) - origin, key_T, key_rho
+    return (key_T >> FRACTION_BITS) * columns + (key_rho >> FRACTION_BITS) - origin, key_T, key_rho
 
 
 @inline
 def leaf_of(index: Index, number: int, key_T: int, key_rho: int, key_x: int) -> int:
     """The leaf of a root that the fractions of the keys fall in."""
-    root = advance(index[8], 4 * number)
-    place = (subdivision(key_x, root[3]) << root[1]) + subdivision(key_T, root[1])
-    return index[9][root[0] + (place << root[2]) + subdivision(key_rho, root[2])]
+    root = advance(index.roots, 4 * number)
+    place = (subdivision(key_x, root[_DEPTH_X]) << root[_DEPTH_T]) + subdivision(key_T, root[_DEPTH_T])
+    return index.leaves[
+        root[_FIRST_LEAF] + (place << root[_DEPTH_RHO]) + subdivision(key_rho, root[_DEPTH_RHO])
+    ]
 
 
 @inline
@@ -56,11 +85,16 @@ def find_leaf(index: Index, T: float, rho: float, key_x: int) -> int:
 
 
 @inline
-def jet_of(f: Jet, rho: float, g0: float) -> Jet:
-    """The jet, from the derivatives of a cell's polynomial."""
-    return rho * f[2] - f[0], f[1], f[2] + g0, f[3], f[4], f[5]
+def centre_of(image: Pointer, cell: int) -> Centre:
+    return load(Centre, advance(section(image, layout.CENTRES), 4 * cell), 1)
 
 
 @inline
-def cell_jet(patch: Pointer, centre: Pointer, T: float, rho: float) -> Jet:
-    return jet_of(patch_derivatives(patch, T - centre[0], rho - centre[1]), rho, centre[2])
+def jet_of(f: Derivatives, rho: float, g0: float) -> Jet:
+    """The jet, from the derivatives of a cell's polynomial."""
+    return Jet(rho * f.y - f.f, f.x, f.y + g0, f.xx, f.xy, f.yy)
+
+
+@inline
+def cell_jet(patch: Pointer, centre: Centre, T: float, rho: float) -> Jet:
+    return jet_of(patch_derivatives(patch, T - centre.T, rho - centre.rho), rho, centre.g)

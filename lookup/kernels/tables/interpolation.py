@@ -7,41 +7,50 @@ from lookup.kernels import record as field
 from lookup.kernels.block import DEFERRED
 from lookup.kernels.codes import INTERPOLATED, NOT_CONVERGED, TWO_PHASE
 from lookup.kernels.layout import section
-from lookup.kernels.machine.compiler import call, inline, unit
+from lookup.kernels.machine.compiler import Routine, call, inline
 from lookup.kernels.machine.memory import Pointer, advance, as_integers, scratch
+from lookup.kernels.machine.tuples import load
 from lookup.kernels.machine.vectors import WIDE, prefer_wide_vectors
-from lookup.kernels.numerics.polynomials import PATCH, REDUCED, finish_patches, reduce_patch
+from lookup.kernels.numerics.polynomials import PATCH, REDUCED, Derivatives, finish_patches, reduce_patch
 from lookup.kernels.physics.dome import saturation_curve
 from lookup.kernels.physics.equilibrium import ON_DOME, one_phase_label
 from lookup.kernels.physics.limits import exact_zone, in_zone, inside, range_at
 from lookup.kernels.physics.thermo import lever, two_phase_jet
-from lookup.kernels.record import BLOCK, FIRST_INPUT, SECOND_INPUT, STRIDE, fail, finish, load_jet, store_jet
-from lookup.kernels.tables.cells import NO_CELL, cell_index, cell_jet, find_leaf, find_root, jet_of, leaf_of
+from lookup.kernels.record import BLOCK, FIRST_INPUT, SECOND_INPUT, STRIDE, fail, finish, store_jet
+from lookup.kernels.tables.cells import (
+    NO_CELL,
+    cell_index,
+    cell_jet,
+    centre_of,
+    find_leaf,
+    find_root,
+    jet_of,
+    leaf_of,
+)
 
-GIVEN = -1  # the `kind` of `lookup_block` when the rows T and RHO are filled already
+GIVEN = -1  # the `request` of `lookup_block` when the rows T and RHO are filled already
 _BESIDE_DOME = 1e-9  # a state this close to a saturated density is left to the flash, which settles its phase
 _NO_LEAF = -3  # out of range, or in the exact zone
 _GROUP = 32  # states whose reduced patches fit in the fastest cache together
 _REDUCED, _KEYS = _GROUP * REDUCED, 2 * BLOCK
-_OFFSET, _G0 = field.CV, field.CP  # rows that are free until the block is solved
 
 
-@unit(layout.TABLE_SLOT)
-def surface(image: Pointer, kind: int, T: float, rho: float, x: float, record: Pointer) -> int:
+@Routine
+def surface(image: Pointer, request: int, T: float, rho: float, x: float, record: Pointer) -> int:
     """The equilibrium surface, one state at a time."""
     Tc = image[layout.TC]
     if in_zone(exact_zone(image), T, rho):
-        return call(layout.EXACT_SLOT, image, kind, T, rho, x, record)
+        return call(image[layout.EXACT_SURFACE], image, request, T, rho, x, record)
     if Tc > T:
         rho_l, rho_v, p, g = saturation_curve(image, T)
-        if rho_v < rho < rho_l or kind == ON_DOME:
+        if rho_v < rho < rho_l or request == ON_DOME:
             jet = two_phase_jet(rho, p, g)
             return finish(record, T, rho, jet, lever(rho, rho_l, rho_v), TWO_PHASE, INTERPOLATED)
     leaf = find_leaf(cell_index(image), T, rho, 0) if inside(range_at(image, 1.0, 1.0), T, rho) else NO_CELL
     if leaf == NO_CELL:
         return fail(record, NOT_CONVERGED)
     patch = advance(section(image, layout.CELLS), PATCH * (leaf >> 1))
-    jet = cell_jet(patch, advance(section(image, layout.CENTRES), 4 * (leaf >> 1)), T, rho)
+    jet = cell_jet(patch, centre_of(image, leaf >> 1), T, rho)
     return finish(
         record, T, rho, jet, math.nan, one_phase_label(T, rho, Tc, image[layout.RHO_C]), INTERPOLATED
     )
@@ -51,12 +60,12 @@ def surface(image: Pointer, kind: int, T: float, rho: float, x: float, record: P
 def _find_leaves(image: Pointer, count: int, block: Pointer, leaves: Pointer, flagged: Pointer) -> int:
     """Fill in each state's leaf, and list the states that are not plainly one-phase. Returns their number."""
     prefer_wide_vectors()
-    box, zone, index = range_at(image, 1.0, 1.0), exact_zone(image), cell_index(image)
+    limits, zone, index = range_at(image, 1.0, 1.0), exact_zone(image), cell_index(image)
     keys = as_integers(scratch(_KEYS))
     for i in range(count):
         T, rho = block[field.T * STRIDE + i], block[field.RHO * STRIDE + i]
         root, keys[BLOCK + i], keys[2 * BLOCK + i] = find_root(index, T, rho)
-        keys[i] = root if inside(box, T, rho) & ~in_zone(zone, T, rho) else -1
+        keys[i] = root if inside(limits, T, rho) & ~in_zone(zone, T, rho) else -1
     listed = 0
     for i in range(count):
         leaf = leaf_of(index, keys[i], keys[BLOCK + i], keys[2 * BLOCK + i], 0) if keys[i] >= 0 else _NO_LEAF
@@ -69,30 +78,30 @@ def _find_leaves(image: Pointer, count: int, block: Pointer, leaves: Pointer, fl
 def _evaluate_cells(image: Pointer, count: int, block: Pointer, leaves: Pointer) -> None:
     """Every state's one-phase jet: along T one state at a time, then along rho eight at a time."""
     prefer_wide_vectors()
-    cells, centres = section(image, layout.CELLS), section(image, layout.CENTRES)
-    reduced = scratch(_REDUCED)
+    cells = section(image, layout.CELLS)
+    reduced, offsets, g0 = scratch(_REDUCED), scratch(BLOCK), scratch(BLOCK)
     for first in range(0, count, _GROUP):
         last = min(first + _GROUP, count)
         for i in range(first, last):
             cell = max(leaves[i] >> 1, 0)  # a state with no cell takes any, and is overwritten later
-            patch, centre = advance(cells, PATCH * cell), advance(centres, 4 * cell)
+            patch, centre = advance(cells, PATCH * cell), centre_of(image, cell)
             reduce_patch(
-                patch, block[field.T * STRIDE + i] - centre[0], advance(reduced, REDUCED * (i - first))
+                patch, block[field.T * STRIDE + i] - centre.T, advance(reduced, REDUCED * (i - first))
             )
-            block[_OFFSET * STRIDE + i] = block[field.RHO * STRIDE + i] - centre[1]
-            block[_G0 * STRIDE + i] = centre[2]
+            offsets[i] = block[field.RHO * STRIDE + i] - centre.rho
+            g0[i] = centre.g
         for i in range(last, last + -last % WIDE):  # so that the idle lanes hold no subnormal rubbish
-            block[_OFFSET * STRIDE + i] = 0.0
+            offsets[i] = 0.0
             for k in range(REDUCED):
                 reduced[REDUCED * (i - first) + k] = 0.0
         for i in range(first, last, WIDE):
-            source, offsets = advance(reduced, REDUCED * (i - first)), advance(block, _OFFSET * STRIDE + i)
-            finish_patches(source, offsets, advance(block, field.P * STRIDE + i), STRIDE)
+            source = advance(reduced, REDUCED * (i - first))
+            finish_patches(source, advance(offsets, i), advance(block, field.P * STRIDE + i), STRIDE)
     Tc, rho_c = image[layout.TC], image[layout.RHO_C]
     for i in range(count):
         T, rho = block[field.T * STRIDE + i], block[field.RHO * STRIDE + i]
-        jet = jet_of(load_jet(block, field.P * STRIDE + i, STRIDE), rho, block[_G0 * STRIDE + i])
-        block[field.P * STRIDE + i], block[field.G * STRIDE + i] = jet[0], jet[2]
+        jet = jet_of(load(Derivatives, advance(block, field.P * STRIDE + i), STRIDE), rho, g0[i])
+        block[field.P * STRIDE + i], block[field.G * STRIDE + i] = jet.p, jet.g
         block[field.QUALITY * STRIDE + i], block[field.STATUS * STRIDE + i] = math.nan, INTERPOLATED
         block[field.PHASE * STRIDE + i] = one_phase_label(T, rho, Tc, rho_c)
 
@@ -112,14 +121,14 @@ def _settle(image: Pointer, leaf: int, state: Pointer) -> bool:
     return leaf >= 0
 
 
-@unit(layout.TABLE_BLOCK_SLOT)
-def lookup_block(image: Pointer, kind: int, size: float, _: float, __: float, block: Pointer) -> int:
+@Routine
+def lookup_block(image: Pointer, request: int, size: float, _: float, __: float, block: Pointer) -> int:
     """Look up a block of states. Returns how many are DEFERRED.
 
     Each stage is a short loop with no branch, so that it vectorises or the processor overlaps its turns.
     """
     count, leaves, flagged = int(size), as_integers(scratch(BLOCK)), as_integers(scratch(BLOCK))
-    for i in range(count if kind != GIVEN else 0):
+    for i in range(count if request != GIVEN else 0):
         block[field.T * STRIDE + i] = block[FIRST_INPUT * STRIDE + i]
         block[field.RHO * STRIDE + i] = block[SECOND_INPUT * STRIDE + i]
     listed = _find_leaves(image, count, block, leaves, flagged)

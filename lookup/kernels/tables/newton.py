@@ -11,11 +11,11 @@ from lookup.kernels import codes, layout
 from lookup.kernels import record as field
 from lookup.kernels.block import DEFERRED
 from lookup.kernels.layout import section
-from lookup.kernels.machine.compiler import call, inline, unit
+from lookup.kernels.machine.compiler import Routine, call, inline
 from lookup.kernels.machine.memory import Pointer, advance, as_integers, as_singles, scratch
 from lookup.kernels.machine.vectors import prefer_wide_vectors
 from lookup.kernels.numerics.octaves import FRACTION_BITS, FRACTION_MASK, octave_key, positive_key
-from lookup.kernels.physics.limits import Box, range_at
+from lookup.kernels.physics.limits import Limits, range_at
 from lookup.kernels.physics.thermo import slopes, variable
 from lookup.kernels.record import BLOCK, BLOCK_SIZE, FIRST_INPUT, SECOND_INPUT, STRIDE, load_jet
 from lookup.kernels.tables.interpolation import GIVEN
@@ -63,7 +63,7 @@ def _node(axis: Axis, value: float) -> tuple[int, float]:
 
 @inline
 def _guess(image: Pointer, pair: int, count: int, block: Pointer) -> None:
-    table = section(image, layout.GUESSES + pair)
+    table = section(image, layout.GUESSES + 2 * pair)
     first, second, grid = _axis(table), _axis(advance(table, AXIS)), as_singles(advance(table, 2 * AXIS))
     for i in range(count):
         j, f = _node(first, block[FIRST_INPUT * STRIDE + i])
@@ -76,13 +76,13 @@ def _guess(image: Pointer, pair: int, count: int, block: Pointer) -> None:
 
 
 @inline
-def _clip(box: Box, T: float, rho: float) -> tuple[float, float]:
-    T, rho = T if box[0] < T else box[0], rho if rho > box[2] else box[2]
-    return T if box[1] > T else box[1], rho if rho < box[3] else box[3]
+def _clip(limits: Limits, T: float, rho: float) -> tuple[float, float]:
+    T, rho = T if limits.T_min < T else limits.T_min, rho if rho > limits.rho_min else limits.rho_min
+    return T if limits.T_max > T else limits.T_max, rho if rho < limits.rho_max else limits.rho_max
 
 
 @inline
-def _steps(first: int, second: int, box: Box, Tc: float, count: int, block: Pointer) -> None:
+def _steps(first: int, second: int, limits: Limits, Tc: float, count: int, block: Pointer) -> None:
     """A Newton step for every state, into _NEXT_T and _NEXT_RHO; _DONE is 1 where it is negligible."""
     prefer_wide_vectors()
     for i in range(count):
@@ -96,49 +96,49 @@ def _steps(first: int, second: int, box: Box, Tc: float, count: int, block: Poin
         done = (abs(dT) <= _T_TOLERANCE * abs(T - Tc) + _T_ROUNDING * T) & (abs(drho) <= _RHO_TOLERANCE * rho)
         if second == field.P:  # cold water has a second root, where p falls as T rises
             done &= slopes(T, rho, 1.0 / rho, jet)[2] > 0.0
-        block[_NEXT_T * STRIDE + i], block[_NEXT_RHO * STRIDE + i] = _clip(box, T + dT, rho + drho)
+        block[_NEXT_T * STRIDE + i], block[_NEXT_RHO * STRIDE + i] = _clip(limits, T + dT, rho + drho)
         block[_DONE * STRIDE + i] = 1.0 if done else 0.0
 
 
 @inline
-def _steps_of(pair: int, box: Box, Tc: float, count: int, block: Pointer) -> None:
+def _steps_of(pair: int, limits: Limits, Tc: float, count: int, block: Pointer) -> None:
     """Constant arguments give each pair a loop of its own, with no branch in it."""
     if pair == codes.P_H:
-        _steps(field.P, field.H, box, Tc, count, block)
+        _steps(field.P, field.H, limits, Tc, count, block)
     elif pair == codes.RHO_U:
-        _steps(field.RHO, field.U, box, Tc, count, block)
+        _steps(field.RHO, field.U, limits, Tc, count, block)
     elif pair == codes.P_S:
-        _steps(field.P, field.S, box, Tc, count, block)
+        _steps(field.P, field.S, limits, Tc, count, block)
     elif pair == codes.P_T:
-        _steps(field.P, field.T, box, Tc, count, block)
+        _steps(field.P, field.T, limits, Tc, count, block)
     elif pair == codes.RHO_P:
-        _steps(field.RHO, field.P, box, Tc, count, block)
+        _steps(field.RHO, field.P, limits, Tc, count, block)
     else:
-        _steps(field.H, field.S, box, Tc, count, block)
+        _steps(field.H, field.S, limits, Tc, count, block)
 
 
 @inline
-def _start(image: Pointer, pair: int, box: Box, count: int, block: Pointer) -> None:
+def _start(image: Pointer, pair: int, limits: Limits, count: int, block: Pointer) -> None:
     _guess(image, pair, count, block)
     for i in range(count):
         T = block[(SECOND_INPUT if pair == codes.P_T else field.T) * STRIDE + i]
         rho = block[(FIRST_INPUT if pair == codes.RHO_U or pair == codes.RHO_P else field.RHO) * STRIDE + i]
-        block[field.T * STRIDE + i], block[field.RHO * STRIDE + i] = _clip(box, T, rho)
+        block[field.T * STRIDE + i], block[field.RHO * STRIDE + i] = _clip(limits, T, rho)
 
 
-@unit(layout.NEWTON_SLOT)
+@Routine
 def invert_block(image: Pointer, pair: int, size: float, _: float, __: float, block: Pointer) -> int:
     """Solve a block of states. Returns how many are DEFERRED; those keep their last (T, rho) as a guess.
 
     The first steps run in place over every state. The few that need more are packed into a second block.
     """
-    total, Tc, box = int(size), image[layout.TC], range_at(image, 1.0, 1.0)
-    _start(image, pair, box, total, block)
+    total, Tc, limits = int(size), image[layout.TC], range_at(image, 1.0, 1.0)
+    _start(image, pair, limits, total, block)
     spare, homes = scratch(BLOCK_SIZE), as_integers(scratch(BLOCK))
     work, count, deferred = block, total, 0
     for step in range(_MAX_STEPS):
-        call(layout.TABLE_BLOCK_SLOT, image, GIVEN, count, 0.0, 0.0, work)
-        _steps_of(pair, box, Tc, count, work)
+        call(image[layout.LOOKUP_BLOCK], image, GIVEN, count, 0.0, 0.0, work)
+        _steps_of(pair, limits, Tc, count, work)
         if step < 2:
             for i in range(count):
                 moves = work[field.STATUS * STRIDE + i] != DEFERRED
