@@ -81,7 +81,7 @@ def _runner(
 @dataclass(frozen=True)
 class _Build:
     plan: Plan
-    mark: str
+    fingerprint: str
     workspace: Workspace
     run: Runner
     bar: Progress
@@ -104,7 +104,7 @@ class _Build:
             line.offer(tile, payload)
             self.bar.advance(task)
 
-        self.run(self.plan, self.mark, missing, receive)
+        self.run(self.plan, self.fingerprint, missing, receive)
 
     def fit(self) -> Table:
         roots: dict[int, Any] = {}
@@ -183,16 +183,16 @@ def build(
     path = _output_path(recipe, loaded, output)
     check_output(path, force)
     plan = make_plan(loaded)
-    mark = tiles.fingerprint(plan)
+    fingerprint = tiles.fingerprint_of(plan)
     columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), Progress.get_default_columns()[-1])
     bar = Progress(*columns, console=Console(stderr=True), disable=not progress, redirect_stdout=False)
-    with _explained(path), claim(path, mark) as workspace:
+    with _explained(path), claim(path, fingerprint) as workspace:
         check_output(path, force)  # another build may have finished since
         _check_space(plan, workspace)
         tiles.load_kernels(plan)
         try:
             with _runner(loaded, client, workers, scheduler) as run, bar:
-                steps = _Build(plan, mark, workspace, run, bar)
+                steps = _Build(plan, fingerprint, workspace, run, bar)
                 table = steps.fit()
                 steps.write(table, steps.measure(table))
         except fitting.FitError as error:

@@ -11,7 +11,7 @@ from lookup.calls.arrays import as_doubles
 from lookup.kernels.codes import Phase, Status
 from lookup.properties import THERMODYNAMIC, describe
 from lookup.state import Saturation, State
-from lookup.text.units import SI, Unit, unit_of
+from lookup.text.units import SI, Conversion, unit_of
 
 if TYPE_CHECKING:
     from lookup.fluid import Fluid
@@ -81,7 +81,7 @@ def _data_array(name: str, value: Any) -> xr.DataArray:
     return xr.DataArray(as_doubles(name, value))
 
 
-def _unit(name: str, array: xr.DataArray) -> Unit:
+def _unit(name: str, array: xr.DataArray) -> Conversion:
     stated = [str(value) for key, value in array.attrs.items() if str(key).lower() in ("units", "unit")]
     return unit_of(name, stated[0] if stated else "")
 
@@ -95,7 +95,7 @@ def _boxed(fluid: "Fluid") -> xr.Variable:
 
 def _solve_block(
     solver: Solver,
-    units: Mapping[str, Unit],
+    units: Mapping[str, Conversion],
     outputs: list[tuple[int, str]],
     options: Mapping[str, Any],
     box: Any,

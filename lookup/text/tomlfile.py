@@ -1,6 +1,5 @@
 """Read a TOML file as people save it, and report its faults in one message."""
 
-import codecs
 import os
 import re
 import tomllib
@@ -8,14 +7,10 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from lookup.text.encoding import decoded
+
 MAX_BYTES = 1 << 20
 _MAX_FINDINGS = 12
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 class Section(BaseModel):
@@ -26,12 +21,7 @@ class Section(BaseModel):
 
 def decode(data: bytes) -> str:
     """Text from UTF-8, or from UTF-16 or UTF-32 with a byte-order mark. Raises ValueError otherwise."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise ValueError(f"line {line} is not UTF-8 text; save the file as UTF-8") from None
+    text = decoded(data)
     if "\0" in text:
         raise ValueError("it is binary, or UTF-16 with no byte-order mark; save it as UTF-8 text")
     return text.replace("\r\n", "\n").replace("\r", "\n")

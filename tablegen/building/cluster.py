@@ -58,15 +58,15 @@ def _cluster_faults() -> Iterator[None]:
         ) from None
 
 
-class _Flight:
+class _SubmittedTiles:
     """The tiles that a cluster is working on.
 
     Dask's logs keep the last thousand tasks whole, so only the first tiles carry the plan. A worker that
     has not seen it sends its tile back, to be sent again with the plan.
     """
 
-    def __init__(self, client: Client, plan: Plan, mark: str) -> None:
-        self._client, self._pickled, self._mark = client, pickle.dumps(plan), mark
+    def __init__(self, client: Client, plan: Plan, fingerprint: str) -> None:
+        self._client, self._pickled, self._fingerprint = client, pickle.dumps(plan), fingerprint
         self._finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
         self._run, self._sent = secrets.token_hex(4), 0
         self._threads, self._counted = -1, -math.inf
@@ -83,7 +83,7 @@ class _Flight:
     def send(self, tile: Tile, with_plan: bool = False) -> None:
         pickled = self._pickled if with_plan or self._sent < max(self._threads, 1) else None
         key = (f"{tile.kind}-{self._run}", self._sent)
-        future = self._client.submit(compute_remotely, pickled, self._mark, tile, key=key)
+        future = self._client.submit(compute_remotely, pickled, self._fingerprint, tile, key=key)
         self.tiles[future], self._sent = tile, self._sent + 1
         future.add_done_callback(self._finished.put)
 
@@ -108,15 +108,17 @@ class _Flight:
             future.release()
 
 
-def run_on_cluster(client: Client, plan: Plan, mark: str, tiles: Sequence[Tile], receive: Receiver) -> None:
+def run_on_cluster(
+    client: Client, plan: Plan, fingerprint: str, tiles: Sequence[Tile], receive: Receiver
+) -> None:
     """A `Runner`, given its client."""
     waiting = collections.deque(tiles)
-    with contextlib.closing(_Flight(client, plan, mark)) as flight:
-        while waiting or flight.tiles:
+    with contextlib.closing(_SubmittedTiles(client, plan, fingerprint)) as submitted:
+        while waiting or submitted.tiles:
             with _cluster_faults():
-                while flight.has_room() and waiting:
-                    flight.send(waiting.popleft())
-                arrived = flight.arrivals()
+                while submitted.has_room() and waiting:
+                    submitted.send(waiting.popleft())
+                arrived = submitted.arrivals()
             for tile, payload in arrived:
                 receive(tile, payload)
 

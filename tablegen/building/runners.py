@@ -17,7 +17,7 @@ Receiver = Callable[[Tile, bytes], None]
 
 
 class Runner(Protocol):
-    def __call__(self, plan: Plan, mark: str, tiles: Sequence[Tile], receive: Receiver) -> None:
+    def __call__(self, plan: Plan, fingerprint: str, tiles: Sequence[Tile], receive: Receiver) -> None:
         """Compute the tiles in any order. Calls of `receive` do not overlap, and none follows the return."""
 
 
@@ -44,6 +44,6 @@ def in_threads(
             pass
 
 
-def run_in_threads(plan: Plan, mark: str, tiles: Sequence[Tile], receive: Receiver) -> None:
+def run_in_threads(plan: Plan, fingerprint: str, tiles: Sequence[Tile], receive: Receiver) -> None:
     """The `Runner` that needs no set-up."""
-    in_threads(functools.partial(compute, plan, mark), tiles, receive)
+    in_threads(functools.partial(compute, plan, fingerprint), tiles, receive)

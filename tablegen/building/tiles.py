@@ -22,6 +22,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import lookup
+import tablegen
 from tablegen import fitting
 from tablegen.building.plan import Plan
 from tablegen.dense.variables import stored_type
@@ -77,26 +78,30 @@ def cell_tiles(plan: Plan) -> list[Tile]:
 @functools.cache
 def _software() -> str:
     """A digest of the code, since a version number does not tell one checkout from another."""
-    files = [path for home in (lookup.__file__, __file__) for path in sorted(Path(home).parent.rglob("*.py"))]
+    files = [
+        path
+        for home in (lookup.__file__, tablegen.__file__)
+        for path in sorted(Path(home).parent.rglob("*.py"))
+    ]
     return hashlib.sha256("".join(path.read_text("utf-8") for path in files).encode()).hexdigest()
 
 
-def fingerprint(plan: Plan) -> str:
+def fingerprint_of(plan: Plan) -> str:
     """Tiles with the same fingerprint and name hold the same numbers."""
     identity = [_software(), plan.model.definition.model_dump_json(), plan.recipe(), chunks_per_tile(plan)]
     return hashlib.sha256(json.dumps(identity).encode()).hexdigest()
 
 
-def _seal(mark: str, tile: Tile, parts: Sequence[bytes | memoryview]) -> bytes:
-    digest = hashlib.sha256(f"{mark} {tile.name}".encode())
+def _seal(fingerprint: str, tile: Tile, parts: Sequence[bytes | memoryview]) -> bytes:
+    digest = hashlib.sha256(f"{fingerprint} {tile.name}".encode())
     for part in parts:
         digest.update(part)
     return digest.digest()
 
 
-def is_intact(mark: str, tile: Tile, payload: bytes) -> bool:
-    """Whether these bytes are what `compute` gave for this tile under the fingerprint `mark`."""
-    return payload[:_SEAL_SIZE] == _seal(mark, tile, [memoryview(payload)[_SEAL_SIZE:]])
+def is_intact(fingerprint: str, tile: Tile, payload: bytes) -> bool:
+    """Whether these bytes are what `compute` gave for this tile under this fingerprint."""
+    return payload[:_SEAL_SIZE] == _seal(fingerprint, tile, [memoryview(payload)[_SEAL_SIZE:]])
 
 
 def _fit_cells(plan: Plan, tile: Tile) -> Iterator[bytes]:
@@ -146,31 +151,31 @@ def solved_chunks(plan: Plan, tile: Tile, payload: bytes) -> Iterator[Chunk]:
             yield Chunk(number, name, sha256, memoryview(payload)[offset - length : offset])
 
 
-def compute(plan: Plan, mark: str, tile: Tile) -> bytes:
-    """The payload of a tile, sealed under the plan's fingerprint `mark`."""
+def compute(plan: Plan, fingerprint: str, tile: Tile) -> bytes:
+    """The payload of a tile, sealed under the plan's fingerprint."""
     parts = list((_fit_cells if tile.kind == "cells" else _solve_chunks)(plan, tile))
-    return b"".join([_seal(mark, tile, parts), *parts])
+    return b"".join([_seal(fingerprint, tile, parts), *parts])
 
 
-def compute_remotely(pickled: bytes | None, mark: str, tile: Tile) -> bytes | None:
+def compute_remotely(pickled: bytes | None, fingerprint: str, tile: Tile) -> bytes | None:
     """`compute` on a worker; None if it needs the pickled plan and was not given it.
 
     The plan is unpickled here, and not by Dask on the worker's event loop, because that may compile kernels.
     """
     with _receiving:
-        if mark not in _plans:
+        if fingerprint not in _plans:
             if pickled is None:
                 return None
             plan = pickle.loads(pickled)
-            if fingerprint(plan) != mark:
+            if fingerprint_of(plan) != fingerprint:
                 raise BuildError(
                     "a worker has another version of crossover-tables: install the same everywhere"
                 )
-            _plans[mark] = plan
+            _plans[fingerprint] = plan
             if len(_plans) > _KEPT_PLANS:
                 del _plans[next(iter(_plans))]
-        plan = _plans[mark]
-    return compute(plan, mark, tile)
+        plan = _plans[fingerprint]
+    return compute(plan, fingerprint, tile)
 
 
 def load_kernels(plan: Plan) -> None:

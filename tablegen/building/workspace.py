@@ -52,12 +52,12 @@ def _sync(path: Path) -> None:
 class Workspace:
     """Get one from `claim`. `draft` is where this build, and no other, writes its HDF5 file."""
 
-    def __init__(self, output: Path, mark: str) -> None:
-        self.output, self.folder, self._mark = output, folder_of(output), mark
+    def __init__(self, output: Path, fingerprint: str) -> None:
+        self.output, self.folder, self._fingerprint = output, folder_of(output), fingerprint
         self.draft = self.folder / f"{secrets.token_hex(8)}.draft"
 
     def _path(self, tile: Tile) -> Path:
-        return self.folder / f"{self._mark[:16]}-{tile.name}.tile"
+        return self.folder / f"{self._fingerprint[:16]}-{tile.name}.tile"
 
     def _tiles(self) -> list[Path]:
         return list(self.folder.glob("*.tile"))
@@ -66,7 +66,7 @@ class Workspace:
         return sum(path.stat().st_size for path in self._tiles())
 
     def drop_stale_files(self) -> None:
-        stale = [path for path in self._tiles() if not path.name.startswith(self._mark[:16])]
+        stale = [path for path in self._tiles() if not path.name.startswith(self._fingerprint[:16])]
         if stale:
             log.warning("the recipe or the software has changed since the interrupted build: starting afresh")
         for path in [*stale, *self.folder.glob("*.draft")]:
@@ -81,7 +81,7 @@ class Workspace:
             payload = self.read(tile)
         except FileNotFoundError:
             return None
-        if is_intact(self._mark, tile, payload):
+        if is_intact(self._fingerprint, tile, payload):
             return payload
         log.warning("tile %s is damaged: computing it again", tile.name)
         return None
@@ -143,9 +143,9 @@ def _locked(path: Path, output: Path) -> int:
 
 
 @contextlib.contextmanager
-def claim(output: Path, mark: str) -> Iterator[Workspace]:
-    """The workspace of the plan with the fingerprint `mark`. Only finished tiles outlast the block."""
-    workspace = Workspace(output, mark)
+def claim(output: Path, fingerprint: str) -> Iterator[Workspace]:
+    """The workspace of the plan with this fingerprint. Only finished tiles outlast the block."""
+    workspace = Workspace(output, fingerprint)
     lock = workspace.folder / "lock"
     descriptor = _locked(lock, output)
     try:

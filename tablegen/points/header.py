@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from lookup.properties import PAIRS
-from lookup.text.units import Unit, unit_of
+from lookup.text.units import Conversion, unit_of
 from tablegen.points.quantities import MAX_LENGTH, input_name
 from tablegen.points.text import Dialect, Row, rows
 
@@ -21,7 +21,7 @@ class Column(NamedTuple):
 
     position: int
     heading: str
-    unit: Unit | None
+    unit: Conversion | None
 
 
 class Header(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from lookup.properties import suggestion
-from lookup.text.units import SI, UNITS, Unit, unit_of
+from lookup.text.units import SI, UNITS, Conversion, unit_of
 
 MAX_LENGTH = 100
 _ABSURD = 100_000  # no T or rho is this large in any unit, so the point in 304.127 is a decimal point
@@ -64,7 +64,7 @@ def proven_mark(name: str, text: str) -> str | None:
 
 
 def si_value(
-    name: str, text: str, unit: Unit | None = None, marks: str = ".", usual: str | None = None
+    name: str, text: str, unit: Conversion | None = None, marks: str = ".", usual: str | None = None
 ) -> float:
     """The SI value of the input `name`. Raises ValueError for text that is not surely one number.
 

@@ -1,19 +1,13 @@
 """From a file's bytes to its rows of cells."""
 
-import codecs
 import csv
 import io
 from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
+from lookup.text.encoding import decoded
+
 MAX_BYTES = 100_000_000
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -31,14 +25,12 @@ class Dialect(NamedTuple):
     padded: bool
 
 
-def _encoding(data: bytes, stated: str | None) -> str:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
+def _unmarked_encoding(data: bytes) -> str:
+    """UTF-16 shows itself by a zero in every other byte."""
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
-    if stated is None and max(even, odd) > len(data[:400]) / 4:
+    if max(even, odd) > len(data[:400]) / 4:
         return "utf-16-le" if odd > even else "utf-16-be"
-    return stated or "utf-8"
+    return "utf-8"
 
 
 def read_lines(file: BinaryIO, encoding: str | None = None) -> list[str]:
@@ -48,18 +40,9 @@ def read_lines(file: BinaryIO, encoding: str | None = None) -> list[str]:
         raise ValueError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB; split it")
     if data.startswith(_WORKBOOKS):
         raise ValueError("the file is a workbook or an archive; save the sheet as CSV")
-    encoding = _encoding(data, encoding)
-    try:
-        text = data.decode(encoding)
-    except LookupError:
-        raise ValueError(f"unknown encoding {encoding!r}") from None
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise ValueError(
-            f"line {line} is not {encoding} (byte {data[error.start]:#04x}); save the file as UTF-8, "
-            "or name its encoding, such as --encoding cp1252"
-        ) from None
-    return io.StringIO(text.lstrip("\ufeff").rstrip("\x1a\x00"), newline="").readlines()
+    remedy = "save the file as UTF-8, or name its encoding, such as --encoding cp1252"
+    text = decoded(data, encoding or _unmarked_encoding(data), remedy)
+    return io.StringIO(text.rstrip("\x1a\x00"), newline="").readlines()
 
 
 def rows(lines: list[str], dialect: Dialect, start: int = 0) -> Iterator[Row]:

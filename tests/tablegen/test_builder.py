@@ -40,9 +40,9 @@ def computed(monkeypatch):
     """The names of the tiles that get computed."""
     names = []
 
-    def compute(plan, mark, tile):
+    def compute(plan, fingerprint, tile):
         names.append(tile.name)
-        return tiles.compute(plan, mark, tile)
+        return tiles.compute(plan, fingerprint, tile)
 
     monkeypatch.setattr(runners, "compute", compute)
     return names
@@ -61,7 +61,7 @@ def leave_tiles(recipe, output):
     return sorted(output.parent.glob("*.partial/*"))
 
 
-@pytest.mark.parametrize("engine", ["h5netcdf", "netcdf4"])
+@pytest.fingerprint.parametrize("engine", ["h5netcdf", "netcdf4"])
 def test_the_dense_grid_is_the_exact_model(store_path, engine):
     with xarray.open_dataset(store_path("co2"), engine=engine) as grid:
         exact = lookup.model("co2").state(T=grid["T"].values[:, None], rho=grid.rho.values)
@@ -166,7 +166,7 @@ def test_only_force_replaces_a_file(recipe, output):
 
 
 def test_a_file_that_appears_during_the_build_is_kept(output):
-    with claim(output, "mark") as workspace:
+    with claim(output, "fingerprint") as workspace:
         workspace.draft.write_bytes(b"new")
         output.write_bytes(OLD)
         with pytest.raises(BuildError, match="exists already"):
@@ -184,7 +184,7 @@ def test_a_file_system_with_no_locks_or_hard_links_will_do(recipe, output, monke
 
 
 def test_a_second_build_at_one_path_is_refused(recipe, output):
-    with claim(output, "mark") as first:
+    with claim(output, "fingerprint") as first:
         first.draft.write_bytes(OLD)
         with pytest.raises(BuildError, match="another build is writing"):
             tablegen.build(recipe, output, force=True)
@@ -212,7 +212,7 @@ def test_a_missed_tolerance_fails_the_build(recipe, output, monkeypatch):
     assert not os.listdir(output.parent)
 
 
-@pytest.mark.parametrize("room", [0.01, 0.3, 0.7, 0.99])
+@pytest.fingerprint.parametrize("room", [0.01, 0.3, 0.7, 0.99])
 def test_a_write_failure_leaves_the_old_table(recipe, output, room):
     """A limit on file size stands for a full disk, met by a tile, by a chunk, or by the last groups."""
     size = tablegen.build(recipe, output).stat().st_size
