@@ -10,11 +10,12 @@ import xarray
 from dask.base import tokenize
 from numpy.typing import NDArray
 
+from lookup.calls.conventions import attributes, global_attributes, variable_name
 from lookup.properties import describe
 from tablegen.building.plan import make_plan
 from tablegen.building.tiles import chunks_per_tile
 from tablegen.dense.grid import Grid
-from tablegen.dense.variables import attributes, variable_name
+from tablegen.dense.variables import coordinates
 from tablegen.recipe import Recipe, Source
 
 
@@ -41,8 +42,9 @@ def dense_grid(recipe: Source) -> xarray.Dataset:
         align_arrays=False,
         meta=np.empty((0,) * len(chunks), record),
     )
+    definition, no_fill = plan.model.definition, {"_FillValue": None}
     return xarray.Dataset(
-        {variable_name(n): (tuple(grid.axes), records[n], attributes(n)) for n in grid.properties},
-        {name: (name, axis, attributes(name)) for name, axis in grid.axes.items()},
-        {"model": plan.model.name},
+        {variable_name(n): (grid.dimensions, records[n], attributes(n, definition)) for n in grid.properties},
+        {name: (*variable, no_fill) for name, variable in coordinates(grid).items()},
+        global_attributes(definition),
     )

@@ -19,7 +19,7 @@ MAX_TILE = 1 << 20
 
 Count = Annotated[int, Field(ge=2, le=MAX_AXIS)]
 _ANY_CASE = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
-Spacing = Annotated[Literal["uniform", "refined", "log"], _ANY_CASE]
+Spacing = Annotated[Literal["uniform", "refined", "log", "graded"], _ANY_CASE]
 Word = Annotated[str, Field(pattern=r"^\w[\w.,:@/+-]*$")]  # goes into a job script as it is
 
 
@@ -31,13 +31,17 @@ class Range(Section):
 
 
 class GridSettings(Section):
-    """The dense grid. `refinement` is a refined axis's longest step over its shortest; `tile` is in nodes."""
+    """The dense grid. `refinement` is a refined axis's longest step over its shortest; `tile` is in nodes.
+
+    With `reduced`, the axes are T/Tc and rho/rho_c, so that a mixture's grid follows its critical line.
+    """
 
     T: Count | None = None
     rho: Count | None = None
     x: Count | None = None
     spacing: Spacing | None = None
     refinement: float = Field(default=30.0, gt=1.0, le=1e6)
+    reduced: bool = False
     properties: list[str] | None = Field(default=None, min_length=1, max_length=64)
     tile: int | None = Field(default=None, ge=1, le=MAX_TILE)
 

@@ -8,7 +8,8 @@ import numpy as np
 import xarray as xr
 
 from lookup.calls.arrays import as_doubles
-from lookup.kernels.codes import Phase, Status
+from lookup.calls.conventions import attributes, global_attributes, variable_name
+from lookup.models.definition import Definition
 from lookup.properties import THERMODYNAMIC, describe
 from lookup.state import Saturation, State
 from lookup.text.units import SI, Conversion, unit_of
@@ -17,6 +18,27 @@ if TYPE_CHECKING:
     from lookup.fluid import Fluid
 
 Solver = Callable[..., list[State]]
+
+
+class Derivatives(xr.Dataset):
+    """A Dataset with names such as ``d(rho)/d(h)|p``, which netCDF forbids. It writes them as stores do."""
+
+    __slots__ = ()
+
+    def to_netcdf(self, *arguments: Any, **options: Any) -> Any:
+        names = {name: variable_name(name) for name in self.variables if isinstance(name, str)}
+        if encoding := options.get("encoding"):
+            options["encoding"] = {names.get(name, name): entry for name, entry in encoding.items()}
+        renamed = self.rename_vars({old: new for old, new in names.items() if new != old})
+        return xr.Dataset.to_netcdf(renamed, *arguments, **options)
+
+    def where(self, *arguments: Any, **options: Any) -> "Derivatives":
+        """Of xarray's selections, this one alone would return a plain Dataset."""
+        return Derivatives.of(super().where(*arguments, **options))
+
+    @classmethod
+    def of(cls, dataset: xr.Dataset) -> "Derivatives":
+        return cls(dataset.data_vars, dataset.coords, dataset.attrs)
 
 
 def labelled_state(fluid: "Fluid", inputs: Mapping[str, Any], *, out: Any, **options: Any) -> xr.Dataset:
@@ -66,9 +88,10 @@ def _datasets(
     given = {name: array for name, array in arrays.items() if units[name] == SI}
     if solver is _phases:
         given.pop("x", None)  # one of the two phases has another composition
-    frame = _frame(next(iter(found.values())), arrays, given).assign_attrs(model=fluid.name)
+    definition = fluid.model.definition
+    frame = _frame(next(iter(found.values())), arrays, given).assign_attrs(global_attributes(definition))
     return [
-        _filled(frame, {name: found[index, name] for name in state.as_dict()}, given)
+        _filled(frame, {name: found[index, name] for name in state.as_dict()}, given, definition)
         for index, state in enumerate(empty)
     ]
 
@@ -125,31 +148,28 @@ def _frame(
             frame = frame.assign_coords(
                 xr.Coordinates({name: array.variable.copy()}, indexes={} if array.chunks else None)
             )
+    for name in frame.sizes.keys() & frame.coords.keys():
+        frame[name].encoding["_FillValue"] = None  # CF forbids one on an axis, and xarray would add it
     return frame
 
 
 def _filled(
-    frame: xr.Dataset, results: Mapping[str, xr.DataArray], given: Mapping[str, xr.DataArray]
+    frame: xr.Dataset,
+    results: Mapping[str, xr.DataArray],
+    given: Mapping[str, xr.DataArray],
+    definition: Definition,
 ) -> xr.Dataset:
     """A coordinate that is an input stands for that property. One that only shares its name does not."""
     dataset = frame.copy()
     for name, result in results.items():
+        described = attributes(name, definition, capitals=True)
         if name in given and name in frame.coords and frame[name].variable.equals(given[name].variable):
-            dataset[name].attrs.update(_attributes(name))
+            dataset[name].attrs.update(described)
         else:
             taken = name in frame.coords or name in result.dims
-            dataset[_renamed(name) if taken else name] = result.dims, result.data, _attributes(name)
-    return dataset
+            dataset[_renamed(name) if taken else name] = result.dims, result.data, described
+    return dataset if all(variable_name(name) == name for name in results) else Derivatives.of(dataset)
 
 
 def _renamed(name: str) -> str:
     return f"{name}_state"
-
-
-def _attributes(name: str) -> dict[str, Any]:
-    described = describe(name)
-    attributes: dict[str, Any] = {"units": described.units, "long_name": described.long_name}
-    if codes := {"phase": Phase, "status": Status}.get(name):
-        attributes["flag_values"] = np.array(list(codes), np.int8)
-        attributes["flag_meanings"] = " ".join(codes.__members__)
-    return attributes

@@ -7,14 +7,18 @@ from typing import Any, TypeVar
 import lookup
 from lookup import Model
 from lookup.text.tomlfile import Section
-from tablegen.dense.grid import MAX_NODES, Grid, make_axes
+from tablegen.dense.grid import MAX_NODES, Grid, make_grid
 from tablegen.errors import RecipeError
 from tablegen.fitting import Targets
 from tablegen.recipe import GridSettings, Recipe
 
 _COORDINATES = ("T", "rho", "x")
-_ON_REQUEST = ("compressibility", "expansivity", "joule_thomson", "grueneisen")
-_WIDE = 100.0  # a range of densities wider than this ratio is spaced logarithmically
+_USUAL = (
+    *("p", "u", "h", "s", "a", "g", "cv", "cp", "w", "dp_drho", "dp_dT", "quality", "phase", "status"),
+    *("valid", "viscosity", "conductivity", "correlation_length", "thermal_diffusivity", "prandtl"),
+    *("zeta", "x_liquid", "x_vapor", "mu_1", "mu_2"),
+)
+_WIDE = 100.0  # a range of densities wider than this ratio gets graded spacing
 
 Settings = TypeVar("Settings", bound=Section)
 
@@ -35,7 +39,7 @@ class Plan:
         """The recipe as the store records it: complete, and with no trace of where or how it ran."""
         return {
             "model": self.model.name,
-            "range": self.model.definition.range.model_dump(),
+            "range": self.model.definition.range.model_dump(include={"T", "rho"}),
             "grid": self.settings.model_dump(exclude_none=True, exclude={"tile"}),
             "tolerance": {"first_order": self.targets.first, "second_order": self.targets.second},
             "exact_zone": dict(zip(("T", "rho"), self.targets.exact_zone, strict=True)),
@@ -52,8 +56,8 @@ def _grid_settings(model: Model, given: GridSettings) -> GridSettings:
     settings = _filled(
         given,
         **({"T": 100, "rho": 100, "x": 21} if model.is_mixture else {"T": 400, "rho": 400}),
-        spacing="log" if model.rho_range[1] > _WIDE * model.rho_range[0] else "uniform",
-        properties=[name for name in model.properties if name not in _ON_REQUEST],
+        spacing="graded" if model.rho_range[1] > _WIDE * model.rho_range[0] else "uniform",
+        properties=[name for name in _USUAL if name in model.properties],
     )
     nodes = math.prod(getattr(settings, name) or 1 for name in _COORDINATES)
     if nodes > MAX_NODES:
@@ -77,5 +81,4 @@ def make_plan(recipe: Recipe) -> Plan:
     """Raises RecipeError or ModelError."""
     model = lookup.model(recipe.model, T=recipe.range.T, rho=recipe.range.rho)
     settings = _grid_settings(model, recipe.grid)
-    grid = Grid(model, make_axes(model, settings), tuple(settings.properties or ()))
-    return Plan(grid, settings, _targets(model, recipe))
+    return Plan(make_grid(model, settings), settings, _targets(model, recipe))

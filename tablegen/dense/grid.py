@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,8 @@ Box = tuple[slice, ...]
 
 MAX_NODES = 2_000_000_000
 _LARGEST_CHUNK = {2: (128, 128), 3: (32, 32, 16)}
+_CRITICAL_WIDTH = {"T": 0.005, "rho": 0.25}  # of the critical value; a graded axis is finest within this
+_LOGARITHMIC_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,20 @@ class Chunking:
 
 @dataclass(frozen=True)
 class Grid:
-    """A model's properties at every combination of T, rho and, for a mixture, x."""
+    """A model's properties at every combination of T, rho and, for a mixture, x.
+
+    A reduced grid has the axes T/Tc and rho/rho_c in `reduced`. A mixture's T and rho then have a column
+    for each x.
+    """
 
     model: Model
     axes: Mapping[str, Array]
     properties: tuple[str, ...]
+    reduced: Mapping[str, Array] = field(default_factory=dict)
+
+    @property
+    def dimensions(self) -> tuple[str, ...]:
+        return tuple(f"{name}_reduced" if name in self.reduced else name for name in self.axes)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -58,8 +69,11 @@ class Grid:
 
     def values(self, box: Box) -> dict[str, NDArray[Any]]:
         """Every property over a part of the grid; NaN, with its status, at a node out of range."""
-        nodes = np.ix_(*(axis[part] for axis, part in zip(self.axes.values(), box, strict=True)))
-        inputs: dict[str, Any] = dict(zip(self.axes, nodes, strict=True))
+        indices = np.ix_(*(np.arange(size)[part] for size, part in zip(self.shape, box, strict=True)))
+        inputs: dict[str, Any] = {
+            name: axis[index] if axis.ndim == 1 else axis[index, indices[-1]]
+            for (name, axis), index in zip(self.axes.items(), indices, strict=True)
+        }
         state = self.model.state(**inputs, props=self.properties, on_error="nan")
         if (stuck := state.status == Status.NOT_CONVERGED).any():
             place = ", ".join(f"{n} = {np.broadcast_to(v, stuck.shape)[stuck][0]}" for n, v in inputs.items())
@@ -75,19 +89,45 @@ def _refined(low: float, high: float, count: int, centre: float, refinement: flo
     return np.concatenate([[low], centre + width * np.sinh(even[1:-1]), [high]])
 
 
-def make_axes(model: Model, settings: GridSettings) -> dict[str, Array]:
-    """The axes of complete settings. A mixture's span the box that holds its range at every x."""
+def _graded(low: float, high: float, count: int, centre: float, width: float) -> Array:
+    """Nodes that crowd toward the centre as refined ones do, but for a share that covers every decade."""
+    ends = np.arcsinh((np.array([low, high]) - centre) / width)
+    crowded = centre + width * np.sinh(np.linspace(*ends, count)[1:-1])
+    both = np.union1d(np.geomspace(low, high, count), crowded)
+    by_ratio = np.log(both / low) / math.log(high / low)
+    by_distance = (np.arcsinh((both - centre) / width) - ends[0]) / (ends[1] - ends[0])
+    position = _LOGARITHMIC_SHARE * by_ratio + (1.0 - _LOGARITHMIC_SHARE) * by_distance
+    inner = np.exp(np.interp(np.linspace(0.0, 1.0, count)[1:-1], position, np.log(both)))
+    return np.concatenate([[low], inner, [high]])
+
+
+def _axis(name: str, low: float, high: float, centre: float, settings: GridSettings) -> Array:
+    count = getattr(settings, name)
+    if settings.spacing == "refined":
+        axis = _refined(low, high, count, centre, settings.refinement)
+    elif settings.spacing == "graded":
+        axis = _graded(low, high, count, centre, _CRITICAL_WIDTH[name] * centre)
+    else:
+        axis = (np.geomspace if settings.spacing == "log" else np.linspace)(low, high, count)
+    if not (np.diff(axis) > 0.0).all():
+        raise RecipeError(f"the range in {name} is too narrow for {count} distinct nodes")
+    return axis
+
+
+def make_grid(model: Model, settings: GridSettings) -> Grid:
+    """The grid of complete settings. Unless it is reduced, a mixture's holds its range at every x."""
     x = np.linspace(0.0, 1.0, settings.x or 2)
     critical = model.critical_point(np.union1d(x, np.linspace(0.0, 1.0, 1001)) if model.is_mixture else None)
-    axes = {}
+    axes, reduced = {}, {}
     for name, (low, high) in (("T", model.T_range), ("rho", model.rho_range)):
-        count, centre = getattr(settings, name), getattr(critical, name)
-        if model.is_mixture:
-            low, high = low * centre.min(), high * centre.max()
-        if settings.spacing == "refined":
-            axes[name] = _refined(low, high, count, float(np.mean(centre)), settings.refinement)
+        centre = getattr(critical, name)
+        if not model.is_mixture:
+            axes[name] = _axis(name, low, high, centre, settings)
+            reduced[name] = axes[name] / centre
+        elif settings.reduced:
+            reduced[name] = _axis(name, low, high, 1.0, settings)
+            axes[name] = np.outer(reduced[name], getattr(model.critical_point(x), name))
         else:
-            axes[name] = (np.geomspace if settings.spacing == "log" else np.linspace)(low, high, count)
-        if (np.diff(axes[name]) <= 0.0).any():
-            raise RecipeError(f"the range in {name} is too narrow for {count} distinct nodes")
-    return axes | ({"x": x} if model.is_mixture else {})
+            axes[name] = _axis(name, low * centre.min(), high * centre.max(), float(centre.mean()), settings)
+    axes |= {"x": x} if model.is_mixture else {}
+    return Grid(model, axes, tuple(settings.properties or ()), reduced if settings.reduced else {})

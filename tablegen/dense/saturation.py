@@ -1,22 +1,16 @@
 """The saturation curve at a store's own nodes, for reading and plotting. Lookups do not use it."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lookup import Model
+from lookup.calls.conventions import attributes
 from tablegen.dense.grid import Array, Grid
-from tablegen.dense.variables import attributes
+from tablegen.dense.variables import Variable
 
 _TEMPERATURES, _COMPOSITIONS = 200, 21
 _OF_EACH_PHASE = ("rho", "u", "h", "s")
-
-
-class Variable(NamedTuple):
-    dimensions: tuple[str, ...]
-    values: NDArray[Any]
-    attributes: dict[str, Any]
 
 
 def _dimension(name: str) -> str:
@@ -34,7 +28,7 @@ def _curve(model: Model, inputs: dict[str, Any], kind: str | None) -> dict[str, 
     }
     variables = {}
     for key, (name, values, role) in columns.items():
-        described = attributes(name)
+        described = attributes(name, model.definition)
         described["long_name"] += f" {role}" + (f", {kind} point" if kind else "")
         variables[f"{kind}_{key}" if kind else key] = Variable(
             tuple(map(_dimension, inputs)), values, described
@@ -51,7 +45,7 @@ def _temperatures(low: float, high: float) -> Array:
 
 def saturation_variables(grid: Grid) -> dict[str, Variable]:
     """A pure fluid's curve over T; a mixture's bubble and dew curves over (T, x), NaN where there is none."""
-    model, (low, high) = grid.model, grid.axes["T"][[0, -1]]
+    model, low, high = grid.model, grid.axes["T"].min(), grid.axes["T"].max()
     if model.is_mixture:
         x = np.linspace(0.0, 1.0, _COMPOSITIONS)
         top = min(high, model.critical_point(x).T.max())
@@ -61,5 +55,7 @@ def saturation_variables(grid: Grid) -> dict[str, Variable]:
     else:
         axes = {"T": _temperatures(low, min(high, model.critical_point().T))}
         curves = _curve(model, axes, None)
-    coordinates = {_dimension(n): Variable((_dimension(n),), v, attributes(n)) for n, v in axes.items()}
+    coordinates = {
+        _dimension(n): Variable((_dimension(n),), v, attributes(n, model.definition)) for n, v in axes.items()
+    }
     return coordinates | curves

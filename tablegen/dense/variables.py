@@ -1,32 +1,33 @@
-"""How a property is named, typed and described in netCDF."""
+"""The variables of a store: their types, and the coordinates of the dense grid."""
 
-import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lookup import Phase, Status
+from lookup.calls.conventions import attributes, reduced_attributes, variable_name
 from lookup.properties import describe
+from tablegen.dense.grid import Grid
 
-_FLAGS = {
-    "phase": {phase.name.lower(): phase.value for phase in Phase},
-    "status": {status.name.lower(): status.value for status in Status},
-    "valid": {"invalid": 0, "valid": 1},
-}
+__all__ = ["Variable", "coordinates", "stored_type", "variable_name"]
 
 
-def variable_name(name: str) -> str:
-    """A netCDF name has no slash, so ``d(rho)/d(h)|p`` is stored as ``drho_dh_at_p``."""
-    return re.sub(r"d\((\w+)\)/d\((\w+)\)\|(\w+)", r"d\1_d\2_at_\3", name)
+class Variable(NamedTuple):
+    dimensions: tuple[str, ...]
+    values: NDArray[Any]
+    attributes: dict[str, Any]
 
 
 def stored_type(name: str) -> np.dtype[Any]:
-    return np.dtype("i1" if name in _FLAGS else "<f8")
+    """netCDF has no booleans, so they are bytes, as phases and statuses are."""
+    return np.dtype("<f8" if describe(name).dtype is np.float64 else "i1")
 
 
-def attributes(name: str) -> dict[str, Any]:
-    """The attributes of the CF conventions."""
-    found: dict[str, Any] = {"units": describe(name).units, "long_name": describe(name).long_name}
-    if flags := _FLAGS.get(name):
-        found |= {"flag_values": np.array(list(flags.values()), np.int8), "flag_meanings": " ".join(flags)}
+def coordinates(grid: Grid) -> dict[str, Variable]:
+    """T, rho and a mixture's x; and in a reduced grid, the two dimensions that T and rho run along."""
+    found = {}
+    for (name, axis), dimension in zip(grid.axes.items(), grid.dimensions, strict=True):
+        if name in grid.reduced:
+            found[dimension] = Variable((dimension,), grid.reduced[name], reduced_attributes(name))
+        found[name] = Variable((dimension, "x")[: axis.ndim], axis, attributes(name, grid.model.definition))
     return found

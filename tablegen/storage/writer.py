@@ -16,10 +16,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lookup import Table, store
+from lookup.calls.conventions import attributes, global_attributes, variable_name
+from lookup.properties import describe
 from tablegen.building.plan import Plan
 from tablegen.building.tiles import Chunk
-from tablegen.dense.saturation import Variable, saturation_variables
-from tablegen.dense.variables import attributes, stored_type, variable_name
+from tablegen.dense.saturation import saturation_variables
+from tablegen.dense.variables import Variable, coordinates, stored_type
 from tablegen.storage.seal import SEAL, compute_seal
 
 _LIBVER = ("v110", "v110")  # the oldest layout whose object headers and chunk indices all carry checksums
@@ -65,13 +67,19 @@ def _put(group: h5netcdf.Group, variables: Mapping[str, Variable]) -> None:
         for dimension, size in zip(dimensions, values.shape, strict=True):
             if dimension not in group.dimensions:
                 group.dimensions[dimension] = size
-        _describe(group.create_variable(name, dimensions, values.dtype, data=values), described)
+        fill = np.nan if np.isnan(values).any() else None
+        variable = group.create_variable(name, dimensions, values.dtype, data=values, fillvalue=fill)
+        _describe(variable, described)
 
 
 def _bare(arrays: Mapping[str, NDArray[Any]]) -> dict[str, Variable]:
-    """netCDF wants a name for every dimension."""
+    """netCDF wants a name for every dimension, and CF a long name for every variable."""
     return {
-        name: Variable(tuple(f"{name}_{axis}" for axis in range(array.ndim)), array, {})
+        name: Variable(
+            tuple(f"{name}_{axis}" for axis in range(array.ndim)),
+            array,
+            {"long_name": name.replace("_", " ")},
+        )
         for name, array in arrays.items()
     }
 
@@ -131,21 +139,30 @@ class Writer:
     def _begin(self) -> None:
         grid = self._plan.grid
         with self._open() as file:
-            axes = {name: Variable((name,), axis, attributes(name)) for name, axis in grid.axes.items()}
-            self._put_checked(file, "axes", axes)
+            found = coordinates(grid)
+            _put(file, {name: variable for name, variable in found.items() if name not in grid.axes})
+            self._put_checked(file, "axes", {name: found[name] for name in grid.axes})
             for name in grid.properties:
-                variable = file.create_variable(
-                    variable_name(name),
-                    tuple(grid.axes),
-                    stored_type(name),
-                    chunks=self._chunking.chunk,
-                    shuffle=True,
-                    compression="gzip",
-                    compression_opts=1,
-                )
-                _describe(variable, attributes(name) | ({"dtype": "bool"} if name == "valid" else {}))
+                self._declare(file, name)
         raw = self._files.enter_context(h5py.File(self._draft, "r+", libver=_LIBVER, locking=False))
         self._datasets = {name: raw[variable_name(name)].id for name in grid.properties}
+
+    def _declare(self, file: h5netcdf.File, name: str) -> None:
+        """A variable of the dense grid, with no chunks yet."""
+        grid, dtype = self._plan.grid, describe(name).dtype
+        variable = file.create_variable(
+            variable_name(name),
+            grid.dimensions,
+            stored_type(name),
+            fillvalue=np.nan if dtype is np.float64 else None,
+            chunks=self._chunking.chunk,
+            shuffle=True,
+            compression="gzip",
+            compression_opts=1,
+        )
+        for_xarray = {"dtype": "bool"} if dtype is np.bool_ else {}
+        auxiliary = {"coordinates": " ".join(grid.reduced)}
+        _describe(variable, attributes(name, grid.model.definition) | for_xarray | auxiliary)
 
     def _add(self, chunks: Iterable[Chunk]) -> None:
         corners: dict[int, tuple[int, ...]] = {}
@@ -199,10 +216,8 @@ class Writer:
                 {
                     "format": store.FORMAT,
                     "format_version": np.int32(store.FORMAT_VERSION),
-                    "title": f"Thermodynamic properties of {table.name}",
-                    "model": table.name,
                     "source": manifest["generator"],
-                    "references": "\n".join(manifest["citations"]),
+                    **global_attributes(table.model.definition),
                 },
             )
 

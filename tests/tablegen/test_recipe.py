@@ -68,7 +68,7 @@ def test_a_fluid_file_is_found_beside_its_recipe_or_given_alone(tmp_path):
     assert plan_of(tmp_path / "recipe.toml").model.name == "water"
 
 
-@pytest.mark.parametrize("spacing", ["uniform", "refined", "log"])
+@pytest.mark.parametrize("spacing", ["uniform", "refined", "log", "graded"])
 def test_axes_ascend_from_edge_to_edge(spacing):
     axes = plan_of({"model": "co2", "grid": {"T": 7, "rho": 2, "spacing": spacing}}).grid.axes
     assert axes["T"][[0, -1]].tolist() == [291.0, 373.0]
@@ -83,6 +83,14 @@ def test_a_refined_axis_is_finest_at_the_critical_point():
     assert steps.max() / steps.min() == pytest.approx(50, rel=0.02)
 
 
-def test_a_wide_model_is_spaced_logarithmically():
-    rho = plan_of("co2-wide").grid.axes["rho"]
+def test_a_log_axis_has_a_constant_ratio():
+    rho = plan_of({"model": "co2-wide", "grid": {"spacing": "log"}}).grid.axes["rho"]
     np.testing.assert_allclose(rho[1:] / rho[:-1], rho[1] / rho[0])
+
+
+def test_a_wide_grid_resolves_the_critical_region_and_every_decade():
+    plan = plan_of("co2-wide")
+    T, rho, critical = plan.grid.axes["T"], plan.grid.axes["rho"], plan.model.critical_point()
+    assert (np.abs(T / critical.T - 1) < 0.03).sum() > 100
+    assert (np.abs(rho / critical.rho - 1) < 0.4).sum() > 100
+    assert (rho[1:] / rho[:-1]).max() < 1.3 and (T[1:] / T[:-1]).max() < 1.03

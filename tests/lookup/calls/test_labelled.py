@@ -128,5 +128,19 @@ def test_a_mixture_along_its_composition():
     found = mixture.state(T=310.0, rho=280.0, x=x, props=["p", "x"])
     np.testing.assert_array_equal(found.p, mixture.state(T=310.0, rho=280.0, x=x.values).p)
     assert list(found.data_vars) == ["p"]
+    assert found.x.long_name == "mole fraction of ethane"
     bubble = mixture.saturation(T=290.0, x=x, props="x")
     np.testing.assert_array_equal(bubble.vapor.x_state, mixture.saturation(T=290.0, x=x.values).vapor.x)
+
+
+@pytest.mark.parametrize("engine", ["netcdf4", "h5netcdf"])
+def test_derivatives_keep_their_names_and_are_written_under_cf_ones(co2, axes, tmp_path, engine):
+    name = "d(rho)/d(h)|p"
+    found = co2.state(T=axes["T"], rho=axes["rho"], props=[name, "valid"])
+    part = found.isel(T=slice(4, None)).where(found.valid).compute()
+    part.to_netcdf(tmp_path / "a.nc", engine=engine, encoding={name: {"zlib": True}})
+    saved = xr.load_dataset(tmp_path / "a.nc")
+    xr.testing.assert_identical(saved.drho_dh_at_p.rename(name), part[name])
+    assert saved.Conventions.startswith("CF-") and saved.drho_dh_at_p.encoding["zlib"]
+    assert "_FillValue" not in saved["T"].encoding
+    assert axes["T"].encoding == {}
