@@ -23,6 +23,7 @@ DERIVED, MIXTURE_DERIVED, TRANSPORT_PROPERTIES = 28, 29, 30  # what is worked ou
 
 # Header: each section's offset, followed by its length.
 PARAMETERS, VALIDITY, TRANSPORT, CURVE_INDEX, CURVE, AXES, ROOTS, LEAVES, CENTRES, CELLS = range(40, 60, 2)
+DENSEST = 60
 GUESSES = 80  # plus twice the code of the input pair
 HEADER_SIZE = 128
 

@@ -89,6 +89,12 @@ class Range(Section):
                 raise ValueError("densest must run from the lowest temperature to an edge of the range")
         return self
 
+    def densest_at(self, T: Any) -> Any:
+        """The highest density in range on each isotherm."""
+        if (line := self.densest) is None:
+            return np.full(np.shape(T), self.rho[1])
+        return np.minimum(np.interp(T, line.T, line.value, right=math.inf), self.rho[1])
+
 
 class TriplePoint(Section):
     T: Magnitude

@@ -8,10 +8,10 @@ from lookup.kernels import layout
 from lookup.kernels.families import crossover, scaled
 from lookup.kernels.numerics.polynomials import ORDER
 from lookup.kernels.physics import dome
-from lookup.kernels.physics.equilibrium import coexistence
 from lookup.models.definition import Vector
-from lookup.systems.curve import NODES, Curve, Trace
+from lookup.systems.curve import NODES, Curve
 from lookup.systems.image import Image
+from lookup.systems.trace import Trace, coexisting
 
 SEGMENT_SHAPE = (1 + 4 * ORDER, ORDER)
 
@@ -34,7 +34,7 @@ def _solve(quadratics: Vector, tau: Vector, zeta: Vector) -> Vector:
     dT, found = tau / (1.0 - tau), np.empty((len(tau), len(zeta), 4))
     for j, value in enumerate(zeta):
         image = _at_constant_field(quadratics, value)
-        solved = image.apply(coexistence, 8, dT, *(1.0 + _OUTWARD * found[:, j - 1, :2].T)) if j else None
+        solved = coexisting(image, dT, *(1.0 + _OUTWARD * found[:, j - 1, :2].T)) if j else None
         if solved is None or not np.isfinite(solved).all():
             try:
                 solved = Trace(image, -dT.min()).at(dT)
@@ -42,7 +42,12 @@ def _solve(quadratics: Vector, tau: Vector, zeta: Vector) -> Vector:
                 raise ModelError(
                     f"its saturation curve ends above T = {1 + dT.min():.4g} Tc at x = {value:.3g}"
                 ) from None
-        found[:, j, :2], found[:, j, 2:] = solved[:, :2] - 1.0, solved[:, [3, 2]] / (1.0 + dT[:, None])
+        found[:, j].T[...] = (
+            solved.rho_l - 1.0,
+            solved.rho_v - 1.0,
+            solved.g / (1.0 + dT),
+            solved.p / (1.0 + dT),
+        )
     return found
 
 

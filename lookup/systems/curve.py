@@ -1,4 +1,4 @@
-"""Trace a pure fluid's saturation curve, and fit the polynomials that `lookup.kernels.physics.dome` reads."""
+"""Fit a pure fluid's saturation curve with the polynomials that `lookup.kernels.physics.dome` reads."""
 
 import math
 from collections.abc import Sequence
@@ -12,8 +12,8 @@ from lookup.errors import ModelError
 from lookup.kernels import layout
 from lookup.kernels.numerics.polynomials import ORDER
 from lookup.kernels.physics import dome
-from lookup.kernels.physics.equilibrium import coexistence
 from lookup.systems.image import Image
+from lookup.systems.trace import Trace
 
 Array = NDArray[np.float64]
 
@@ -22,7 +22,8 @@ _CHECKS = np.array([-1.0, 0.0, 1.0])
 _TOLERANCE = 1e-13  # in the densities and the pressure; curvatures get 1e4 times as much
 _WORST_ACCEPTED = 1e-10
 _DEPTHS = range(2, 11)
-_BETA = 0.325
+_NOISY = 1e-8  # densities with more noise are smoothed, and taken as they then are
+_SMOOTH_DEGREE = 4
 
 
 @dataclass(frozen=True)
@@ -41,69 +42,45 @@ class Curve:
         return cls(span, index, np.concatenate(parts))
 
 
-class Trace:
-    """Coexisting densities at many temperatures, found by marching down from Tc: guesses for any other."""
-
-    def __init__(self, image: Image, span: float) -> None:
-        self._image = image
-        self._Tc, self._rho_c = image.numbers[layout.TC], image.numbers[layout.RHO_C]
-        close = np.geomspace(0.5 * dome.FLOOR, 2.0**-8, 48, endpoint=False)
-        depth = span * np.concatenate([close, np.linspace(2.0**-4, 1.0, 120) ** 2])
-        self._x, self._y = np.log(depth), np.empty((len(depth), 2))
-        guess, slope = np.full(2, math.log(2.5 * (depth[0] / self._Tc) ** _BETA)), np.full(2, _BETA)
-        for i, x in enumerate(self._x):
-            if i:
-                guess = self._y[i - 1] + slope * (x - self._x[i - 1])
-            rho_l, rho_v = self._solve(np.array(-depth[i]), guess)[:2]
-            self._y[i] = np.log([rho_l / self._rho_c - 1.0, self._rho_c / rho_v - 1.0])
-            if i:
-                slope = (self._y[i] - self._y[i - 1]) / (x - self._x[i - 1])
-
-    def _solve(self, dT: Array, guess: Array) -> Array:
-        rho_l, rho_v = self._rho_c * (1.0 + np.exp(guess[0])), self._rho_c / (1.0 + np.exp(guess[1]))
-        found = self._image.apply(coexistence, 8, dT, rho_l, rho_v)
-        good = np.isfinite(found).all(axis=-1) & (found[..., 0] > self._rho_c) & (found[..., 1] < self._rho_c)
-        if not good.all():
-            raise ModelError(f"it has no saturation curve at T = {self._Tc + dT[~good].max():.6g} K")
-        return found
-
-    def at(self, dT: Array) -> Array:
-        """What `lookup.kernels.physics.equilibrium.coexistence` gives at Tc + dT."""
-        return self._solve(dT, np.array([np.interp(np.log(-dT), self._x, y) for y in self._y.T]))
-
-
 def _fit(trace: Trace, centre: Array, half: Array) -> tuple[Array, Array]:
-    """Segments, and their errors.
+    """Segments, and their errors. A noisy segment's error is 0, since halving it would gain nothing.
 
     Over a short segment the values of p and g hold too few digits of their curvature, so it is
     the curvature that is fitted, and then integrated.
     """
     z = np.concatenate([NODES, _CHECKS])
-    exact = trace.at(centre + half * z[:, None])
-    middle, fitted = exact[ORDER + 1], np.zeros((ORDER, len(centre), 4))
-    scale = half[:, None] ** np.arange(ORDER)[:, None, None]
-    for k in range(2):
-        fitted[:, :, k] = polynomial.polyfit(NODES, exact[:ORDER, :, k] - middle[:, k], ORDER - 1)
-        curvature = polynomial.polyfit(NODES, exact[:ORDER, :, 6 + k], ORDER - 3)
-        fitted[:, :, 2 + k] = polynomial.polyint(curvature, 2) * half**2
-    fitted[0] += middle[:, :4]
-    fitted[1, :, 2:] = middle[:, 4:6] * half[:, None]
-    values = np.moveaxis(polynomial.polyval(z, fitted), -1, 0)
-    curvatures = np.moveaxis(polynomial.polyval(z, polynomial.polyder(fitted[..., 2:], 2)), -1, 0) / scale[2]
-    error = np.abs(values[..., :3] / exact[..., :3] - 1.0).max(axis=(0, 2))
-    for k in range(2):  # cv of the mixture at either edge of the dome
-        rho = exact[..., k]
-        ratio = (rho * curvatures[..., 1] - curvatures[..., 0]) / (rho * exact[..., 7] - exact[..., 6])
-        error = np.maximum(error, 1e-4 * np.abs(ratio - 1.0).max(axis=0))
-    head = np.zeros((len(centre), 1, 4))
-    head[:, 0, 0] = centre
-    return np.concatenate([head, (fitted / scale).transpose(1, 0, 2)], axis=1), error
+    dT = centre + half * z[:, None]
+    exact = trace.at(dT)
+    noisy = exact.noise.max(axis=0) > _NOISY
+    if noisy.any():
+        smooth = (
+            np.where(noisy, polynomial.polyval(z, polynomial.polyfit(z, rho, _SMOOTH_DEGREE)).T, rho)
+            for rho in (exact.rho_l, exact.rho_v)
+        )
+        exact = trace.of_densities(dT, *smooth)
+    middle, columns = ORDER + 1, []
+    for rho in (exact.rho_l, exact.rho_v):
+        columns.append(polynomial.polyfit(NODES, rho[:ORDER] - rho[middle], ORDER - 1))
+        columns[-1][0] += rho[middle]
+    for value, slope, curvature in ((exact.p, exact.p_T, exact.p_TT), (exact.g, exact.g_T, exact.g_TT)):
+        columns.append(
+            polynomial.polyint(polynomial.polyfit(NODES, curvature[:ORDER], ORDER - 3), 2) * half**2
+        )
+        columns[-1][:2] = value[middle], slope[middle] * half
+    rho_l, rho_v, p, _ = (polynomial.polyval(z, column).T for column in columns)
+    p_TT, g_TT = (polynomial.polyval(z, polynomial.polyder(column, 2)).T / half**2 for column in columns[2:])
+    errors = [rho_l / exact.rho_l - 1.0, rho_v / exact.rho_v - 1.0, p / exact.p - 1.0]
+    for rho in (exact.rho_l, exact.rho_v):  # cv of the mixture at either edge of the dome
+        errors.append(1e-4 * ((rho * g_TT - p_TT) / (rho * exact.g_TT - exact.p_TT) - 1.0))
+    segments = np.zeros((len(centre), 1 + ORDER, len(columns)))
+    segments[:, 0, 0] = centre
+    segments[:, 1:] = (np.array(columns) / half ** np.arange(ORDER)[:, None]).T
+    return segments, np.where(noisy, 0.0, np.abs(errors).max(axis=(0, 1)))
 
 
-def fit_curve(image: Image) -> Curve:
+def fit_curve(image: Image, span: float) -> Curve:
     """Halve the segments of each octave until they are as good as a solve. Raises ModelError."""
     Tc = image.numbers[layout.TC]
-    span = (Tc - image.numbers[layout.T_MIN]) * (1.0 + 1e-9)
     if span <= 0.0:
         return Curve(0.0, np.zeros((0, 2), np.int32), np.zeros((0, 1 + ORDER, 4)))
     trace = Trace(image, span)

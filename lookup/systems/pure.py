@@ -14,9 +14,10 @@ from lookup.kernels.tables import interpolation, newton
 from lookup.models.definition import PureFluid, Vector
 from lookup.properties import MIXTURE, TRANSPORT
 from lookup.systems.base import System
-from lookup.systems.curve import Curve, Trace, fit_curve
+from lookup.systems.curve import Curve, fit_curve
 from lookup.systems.image import Image
 
+_LEAST_SPAN = 1e-3  # of Tc: the innermost octaves of a shorter curve would be lost in rounding
 _APPROACH = np.geomspace(1e-10, 1e-2, 17)
 _OUTWARD = np.array([1e-9, 1e-4, 1e-3, 3e-3, 0.01, 0.02])
 
@@ -39,8 +40,9 @@ def _beside_dome(image: Image, Tc: float, T_min: float) -> tuple[Vector, Vector]
     span = Tc - T_min
     T = np.concatenate([np.linspace(T_min, Tc, 100, endpoint=False), Tc - span * _APPROACH])
     T = T[Tc > T, None]
-    found = Trace(image, span).at(T - Tc)
-    rho = np.hstack([found[..., 0] * (1.0 + _OUTWARD), found[..., 1] * (1.0 - _OUTWARD)])
+    rho_c = image.numbers[layout.RHO_C]
+    edges = {side: image.apply(dome.leave_dome, 1, T, rho_c, request=side)[..., 0] for side in (1, -1)}
+    rho = np.hstack([edge * (1.0 + side * _OUTWARD) for side, edge in edges.items()])
     return np.broadcast_to(T, rho.shape), rho
 
 
@@ -59,6 +61,9 @@ class PureSystem(System):
         fluid.potential.load()
         numbers = {layout.TC: fluid.critical.T, layout.RHO_C: fluid.critical.rho, layout.PC: fluid.critical.p}
         image = image.extended(numbers, {layout.VALIDITY: fluid.validity.vector()})
+        if (line := fluid.range.densest) is not None:
+            corner = np.array([*line.numbers(), len(line.T), *line.value, *line.T])
+            image = image.extended({}, {layout.DENSEST: corner})
         if fluid.transport is not None:
             image = image.extended({}, {layout.TRANSPORT: fluid.transport.vector()})
         if (match := fluid.match) is None:
@@ -70,7 +75,8 @@ class PureSystem(System):
         return (self.definition.critical.T - self.definition.range.T[0]) * (1.0 + 1e-9)
 
     def _fit_curve(self, image: Image) -> Curve:
-        return fit_curve(image)
+        span = self.curve_span()
+        return fit_curve(image, max(span, _LEAST_SPAN * self.definition.critical.T) if span > 0.0 else span)
 
     def _probes(self, image: Image) -> tuple[Vector, Vector, Vector]:
         """An even grid, a grid that closes in on the critical point, and strips on both sides of the dome."""
@@ -84,6 +90,7 @@ class PureSystem(System):
             sets.append(_beside_dome(image, critical.T, T_min))
         T, rho = (np.concatenate([points[axis].ravel() for points in sets]) for axis in range(2))
         inside = (T_min <= T) & (T_max >= T) & (rho_min <= rho) & (rho_max >= rho)
+        inside &= rho <= self.definition.range.densest_at(T)
         return T[inside], rho[inside], np.zeros(1)
 
     def links(self) -> dict[int, Routine]:

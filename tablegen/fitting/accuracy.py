@@ -44,6 +44,7 @@ def hard_states(fluid: Fluid, count: int, seed: int) -> dict[str, Array]:
             rho[part] = leave_dome(fluid.model, T[part], rho_c, x[part], side)
         rho[n : 2 * n] *= 1.0 + signed(-9.0, -6.0)
     T, rho = np.clip(T, *fluid.T_range), np.clip(rho, *fluid.rho_range)
+    rho = np.minimum(rho, fluid.model.definition.range.densest_at(T))
     if not fluid.is_mixture:
         return {"T": T, "rho": rho}
     critical = fluid.critical_point(x)

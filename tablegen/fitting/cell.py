@@ -87,17 +87,23 @@ class CellFitter:
         if surveyed is None:
             return None
         box, cut = surveyed
-        centre, coefficients, half = self._solve(box, cut)
-        nodes, compositions = self._sample(box, cut, _CHECK)
-        cell = coefficients.ctypes.data, centre.ctypes.data, self._mixed
-        excess = max(
-            worst_excess(len(n), n.ctypes.data, x, *cell) for n, x in zip(nodes, compositions, strict=True)
-        )
+        nodes, compositions = self._sample(box, cut, _FIT)
+        centre, coefficients, half = self._solve(box, cut, nodes.copy())
+        excess, grid = self._excess(centre, coefficients, nodes, compositions), _FIT
+        if excess <= 1.0 or cut:  # an uncut cell that fails at its own nodes needs no others
+            nodes, compositions = self._sample(box, cut, _CHECK)
+            excess, grid = self._excess(centre, coefficients, nodes, compositions), _CHECK
         if excess <= 1.0 or math.isinf(excess):
             return Cell(centre, coefficients, cut, excess, (1.0, 1.0, float(self._mixed)))
-        allowed = nodes.reshape(-1, _CHECK.nodes, NODE)[:, 1:, ALLOWED:].min(axis=(0, 1))
+        allowed = nodes.reshape(-1, grid.nodes, NODE)[:, 1:, ALLOWED:].min(axis=(0, 1))
         blame = self._blame_cut(box, allowed) if cut else shares_of_error(centre, coefficients, half, allowed)
         return Cell(centre, coefficients, cut, excess, blame)
+
+    def _excess(self, centre: Array, coefficients: Array, nodes: Array, compositions: list[float]) -> float:
+        cell = coefficients.ctypes.data, centre.ctypes.data, self._mixed
+        return max(
+            worst_excess(len(n), n.ctypes.data, x, *cell) for n, x in zip(nodes, compositions, strict=True)
+        )
 
     def stand_in(self, box: Extent) -> Cell:
         """A stable quadratic for a cell at the critical point, for readers that carry no exact model."""
@@ -152,9 +158,8 @@ class CellFitter:
             )
         return nodes, compositions
 
-    def _solve(self, box: Extent, cut: bool) -> tuple[Array, Array, Array]:
-        """The centre, the coefficients and the half-widths of the fit."""
-        nodes, _ = self._sample(box, cut, _FIT)
+    def _solve(self, box: Extent, cut: bool, nodes: Array) -> tuple[Array, Array, Array]:
+        """The centre, the coefficients and the half-widths of the fit. It writes over the nodes."""
         first = nodes.reshape(len(nodes), -1, _FIT.nodes, NODE)[..., ALLOWED : ALLOWED + 3]
         first[:, 1::2, 1:] = first[:, :, 1::2] = np.inf  # first derivatives need fewer nodes
         rho = (nodes[..., 1].min(), nodes[..., 1].max()) if cut else box[1]
@@ -185,6 +190,6 @@ class CellFitter:
             return 1.0, 0.0, 0.0
         edge = side * (float(edges.max()) + _MARGIN * width)
         far = max(edge + side * width, 0.5 * edge)
-        return shares_of_error(
-            *self._solve((box[0], (min(edge, far), max(edge, far)), box[2]), False), allowed
-        )
+        beside = box[0], (min(edge, far), max(edge, far)), box[2]
+        nodes, _ = self._sample(beside, False, _FIT)
+        return shares_of_error(*self._solve(beside, False, nodes), allowed)

@@ -68,7 +68,9 @@ def _extended(grid: Array, nodes: tuple[Array, Array]) -> Array:
 
 def first_guesses(table: Table) -> dict[str, NDArray[Any]]:
     """Guess grids, each as fine as its budget of nodes allows, solved by the table's bracketed flash."""
-    states = table.state(T=np.linspace(*table.T_range, 65)[:, None], rho=np.geomspace(*table.rho_range, 65))
+    T = np.linspace(*table.T_range, 65)[:, None]
+    rho = np.minimum(np.geomspace(*table.rho_range, 65), table.model.definition.range.densest_at(T))
+    states = table.state(T=T, rho=rho)
     arrays: dict[str, NDArray[Any]] = {}
     for pair, code in GUESSED_PAIRS.items():
         values = [states[name] for name in pair.split("_")]

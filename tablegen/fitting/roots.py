@@ -66,12 +66,22 @@ def fit_root(model: Model, targets: Targets, root: Root) -> dict[str, NDArray[An
     whole, limits = (T, rho, (0.0, 1.0)), (model.T_range, model.rho_range, (0.0, 1.0))
     fitter = CellFitter(model, targets)
 
+    densest_at = model.definition.range.densest_at
+
+    def cornered(T: Ends, rho: Ends) -> bool:
+        """Whether the corner that is cut off the range touches a box."""
+        return model.definition.range.densest is not None and bool(rho[1] >= densest_at(T[0]) < limits[1][1])
+
     def box_of(part: Part) -> Extent | None:
         T, rho, x = (
             _clipped(low + (high - low) * n / 2**depth, low + (high - low) * (n + 1) / 2**depth, ends, least)
             for (low, high), ends, least, depth, n in zip(whole, limits, _SLIVERS, *part, strict=True)
         )
-        return (T, rho, x) if T and rho and x else None
+        if not (T and rho and x):
+            return None
+        warmest = min(T[1] * (1.0 + 1e-13), model.T_range[1])
+        rho = _clipped(*rho, (0.0, float(densest_at(warmest))), _SLIVERS[1]) if cornered(T, rho) else rho
+        return (T, rho, x) if rho else None
 
     def split(part: Part, axis: int) -> list[Part]:
         parts = [half for half in _halves(part, axis) if box_of(half) is not None]
@@ -90,7 +100,7 @@ def fit_root(model: Model, targets: Targets, root: Root) -> dict[str, NDArray[An
         if box is None or cell is None:
             continue
         if cell.excess <= 1.0:
-            done[part] = cell
+            done[part] = cell._replace(cut=cell.cut or cornered(*box[:2]))
             continue
         parts = [part]
         for axis in _axes_to_split(cell):

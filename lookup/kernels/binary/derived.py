@@ -15,8 +15,8 @@ from lookup.kernels.codes import EXACT, TWO_PHASE, VAPOR
 from lookup.kernels.layout import section
 from lookup.kernels.machine.compiler import Routine, inline
 from lookup.kernels.machine.memory import Pointer, advance
+from lookup.kernels.numerics.polynomials import polyline
 from lookup.kernels.physics.limits import MOLAR_MASSES, critical_scales, molar_mass
-from lookup.kernels.physics.validity import polyline
 
 _BOUND, _SECOND_LINE, _FIRST_LINE = range(3)
 

@@ -24,7 +24,7 @@ from lookup.kernels.machine.memory import Pointer
 from lookup.kernels.numerics import bracket
 from lookup.kernels.physics.dome import dome_edges
 from lookup.kernels.physics.equilibrium import ON_DOME, STABLE
-from lookup.kernels.physics.limits import Limits, inside
+from lookup.kernels.physics.limits import Limits, densest, inside
 
 _SATURATION_BAND = 5e-16  # a pressure is on the saturation line if this relative change of T and p gets there
 _AT_EDGE = 1e-11
@@ -92,6 +92,7 @@ def from_pressure_temperature(
 ) -> int:
     if image[layout.TC] == T and p == image[layout.PC]:
         return on_dome(image, T, 0.0, 0, limits, record)
+    limits = Limits(limits.T_min, limits.T_max, limits.rho_min, min(limits.rho_max, densest(image, T)))
     if image[layout.TC] > T:
         guess = record[field.RHO]
         evaluate(image, ON_DOME, T, image[layout.RHO_C], 0.0, record)

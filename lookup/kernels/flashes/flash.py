@@ -30,7 +30,7 @@ from lookup.kernels.flashes.searches import (
 from lookup.kernels.machine.compiler import Routine, call, inline
 from lookup.kernels.machine.memory import Pointer
 from lookup.kernels.physics.equilibrium import STABLE
-from lookup.kernels.physics.limits import critical_scales, inside, range_at
+from lookup.kernels.physics.limits import critical_scales, in_corner, inside, range_at
 from lookup.kernels.record import fail
 
 PAIR_MASK = 0xFF  # a flash's `request` is the pair, plus the caller's choice of phase times PHASE_UNIT
@@ -58,7 +58,7 @@ def _solve(image: Pointer, pair: int, side: int, a: float, b: float, x: float, r
     limits = range_at(image, Tc, rho_c)
     pure = not image[layout.IS_MIXTURE]
     if pair == codes.T_RHO:
-        if not inside(limits, a, b):
+        if not inside(limits, a, b) or in_corner(image, a, b):
             return OUT_OF_RANGE
         return int(record[field.STATUS]) if evaluate(image, STABLE, a, b, x, record) else NOT_CONVERGED
     if pair == codes.RHO_U or pair == codes.RHO_P:

@@ -20,7 +20,7 @@ from lookup.kernels.machine.compiler import call, inline, kernel
 from lookup.kernels.machine.memory import Pointer
 from lookup.kernels.numerics import bracket
 from lookup.kernels.physics.equilibrium import STABLE
-from lookup.kernels.physics.limits import Limits
+from lookup.kernels.physics.limits import Limits, coldest
 from lookup.kernels.physics.thermo import energies, slopes
 from lookup.kernels.record import load_jet
 
@@ -58,7 +58,7 @@ def along_isochore(
     image: Pointer, match: int, target: float, rho: float, x: float, low: float, high: float, record: Pointer
 ) -> float:
     """Search T from the record's own. Returns 0, or by how many kelvin the root is missed, or NaN."""
-    search = bracket.start(record[field.T], low, high)
+    search = bracket.start(record[field.T], min(max(low, coldest(image, rho)), high), high)
     for _ in range(bracket.MAX_STEPS):
         T = search.value
         if not evaluate(image, STABLE, T, rho, x, record):

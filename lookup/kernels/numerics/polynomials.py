@@ -1,10 +1,11 @@
 """Polynomials of degree seven with their derivatives, in explicit vector instructions."""
 
+import math
 from typing import Any, NamedTuple
 
 from numba import types
 
-from lookup.kernels.machine.compiler import inline, intrinsic
+from lookup.kernels.machine.compiler import inline, intrinsic, kernel
 from lookup.kernels.machine.memory import Pointer
 from lookup.kernels.machine.pointers import DOUBLES
 from lookup.kernels.machine.tuples import floats
@@ -157,3 +158,14 @@ def horner(coefficients: Pointer, count: int, x: float) -> Curved:
         slope = slope * x + value
         value = value * x + coefficients[i]
     return Curved(value, slope, 2.0 * half)
+
+
+@kernel
+def polyline(line: Pointer, x: float) -> float:
+    """Linear interpolation on a line laid out as its length, its x and its values; inf beyond its ends."""
+    count = int(line[0])
+    for i in range(1, count):
+        if line[i] <= x <= line[i + 1]:
+            low, high = line[count + i], line[count + i + 1]
+            return low + (high - low) * (x - line[i]) / (line[i + 1] - line[i])
+    return math.inf

@@ -4,12 +4,14 @@ A surface is called as ``(image, request, T, rho, x, record)``, checks no range,
 """
 
 import math
+from typing import NamedTuple
 
 from lookup.kernels import layout
+from lookup.kernels import record as field
 from lookup.kernels.codes import EXACT, LIQUID, NOT_CONVERGED, SUPERCRITICAL, TWO_PHASE, VAPOR
 from lookup.kernels.machine.compiler import Routine, inline, kernel
 from lookup.kernels.machine.memory import Pointer
-from lookup.kernels.machine.tuples import add
+from lookup.kernels.machine.tuples import add, store
 from lookup.kernels.numerics.polynomials import Curved
 from lookup.kernels.physics.dome import saturation_curve
 from lookup.kernels.physics.potential import model_jets
@@ -21,8 +23,27 @@ STABLE, ON_DOME, METASTABLE = range(3)
 
 _MAX_STEPS = 80
 _LAST_STEP = 1e-9  # relative to the dome's width; Newton's method squares it
+_ROUNDING = 1e-14  # of a model's p and g, relatively
+_CRITICAL = 1e-10  # how far, relatively, the Tc of a definition may be from that of its equation
 _COLD = 0.01  # the ratio of the saturated densities
 _ANCHOR_SPACING = 2.0**-14  # K; a carry this short is exact to rounding
+
+
+class Coexistence(NamedTuple):
+    """Two phases, their p and g with two derivatives in T, and the `_noise` of their densities."""
+
+    rho_l: float
+    rho_v: float
+    p: float
+    g: float
+    p_T: float
+    g_T: float
+    p_TT: float
+    g_TT: float
+    noise: float
+
+
+SOLVE, AS_GIVEN = range(2)  # the requests of `coexistence`
 
 
 @inline
@@ -36,18 +57,28 @@ def _tangent_slope(rho_l: float, rho_v: float, liquid: Jet, vapor: Jet) -> float
     return vapor.g + (rho_l * (liquid.g - vapor.g) - (liquid.p - vapor.p)) / (rho_l - rho_v)
 
 
+@inline
+def _noise(rho_l: float, rho_v: float, liquid: Jet, vapor: Jet) -> float:
+    """How far rounding may move two coexisting densities, as a fraction of the gap between them.
+
+    It grows without bound toward Tc, unless the model's first jet vanishes there.
+    """
+    width = rho_l - rho_v
+    return _ROUNDING * (abs(vapor.g) + abs(vapor.p) / width) / (width * min(liquid.F_rr, vapor.F_rr))
+
+
 @kernel
 def coexisting_densities(image: Pointer, dT: float, rho_l: float, rho_v: float) -> tuple[float, float]:
     """Solve for equal p and g by Newton's method from a guess; NaN if there is no solution.
 
     The models end just inside the dome, so a phase that is found unstable is moved outward.
     """
-    step = 1.0
+    step, noise = 1.0, 0.0
     for _attempt in range(_MAX_STEPS):
         width = rho_l - rho_v
         if not width > 0.0:
             break
-        if step < _LAST_STEP:
+        if step < max(_LAST_STEP, min(noise, 0.01)):
             return rho_l, rho_v
         (liquid, _), (vapor, _) = model_jets(image, dT, rho_l), model_jets(image, dT, rho_v)
         if not liquid.F_rr > 0.0:
@@ -58,7 +89,7 @@ def coexisting_densities(image: Pointer, dT: float, rho_l: float, rho_v: float) 
             g = _tangent_slope(rho_l, rho_v, liquid, vapor)
             d_l, d_v = (g - liquid.g) / liquid.F_rr, (g - vapor.g) / vapor.F_rr
             step = abs(d_l) / width + abs(d_v) / min(width, rho_v)
-            damping = 0.1 / max(step, 0.1)
+            damping, noise = 0.1 / max(step, 0.1), _noise(rho_l, rho_v, liquid, vapor)
             rho_l, rho_v = rho_l + damping * d_l, rho_v + damping * d_v
     return math.nan, math.nan
 
@@ -106,12 +137,16 @@ def _smooth_saturation_values(image: Pointer, T: float, rho_l: float, rho_v: flo
 
 
 @Routine
-def coexistence(image: Pointer, _: int, dT: float, rho_l: float, rho_v: float, out: Pointer) -> int:
-    """From guessed densities: (rho_liquid, rho_vapor, p, g, p_T, g_T, p_TT, g_TT) at Tc + dT."""
-    out[0], out[1] = coexisting_densities(image, dT, rho_l, rho_v)
-    p, g = saturation_values(image, dT, out[0], out[1])
-    for order in range(3):
-        out[2 + 2 * order], out[3 + 2 * order] = p[order], g[order]
+def coexistence(image: Pointer, request: int, dT: float, rho_l: float, rho_v: float, out: Pointer) -> int:
+    """The `Coexistence` at Tc + dT, from guessed densities or of the given ones."""
+    if request == SOLVE:
+        rho_l, rho_v = coexisting_densities(image, dT, rho_l, rho_v)
+    p, g = saturation_values(image, dT, rho_l, rho_v)
+    (liquid, _), (vapor, _) = model_jets(image, dT, rho_l), model_jets(image, dT, rho_v)
+    noise = _noise(rho_l, rho_v, liquid, vapor)
+    store(
+        Coexistence(rho_l, rho_v, p.value, g.value, p.slope, g.slope, p.curvature, g.curvature, noise), out, 1
+    )
     return 0
 
 
@@ -130,4 +165,8 @@ def surface(image: Pointer, request: int, T: float, rho: float, _: float, record
     if math.isnan(critical.p):
         return fail(record, NOT_CONVERGED)
     phase = one_phase_label(T, rho, Tc, image[layout.RHO_C])
-    return finish(record, T, rho, add(critical, background), math.nan, phase, EXACT)
+    finish(record, T, rho, add(critical, background), math.nan, phase, EXACT)
+    if abs(T - Tc) < _CRITICAL * Tc and request != METASTABLE:  # a classical equation's 0 has either sign
+        at_critical_point = Tc == T and rho == image[layout.RHO_C]
+        record[field.F_RR] = 0.0 if at_critical_point else max(record[field.F_RR], 0.0)
+    return EXACT

@@ -1,12 +1,17 @@
-"""The range of a fluid at one composition, and its exact zone."""
+"""The range of a fluid at one composition, and its exact zone.
 
+The range is a rectangle in T and rho. A DENSEST section cuts off its cold, dense corner: it holds a rising
+polyline of rho against T, and then the same line as T against rho.
+"""
+
+import math
 from typing import NamedTuple
 
 from lookup.kernels import layout
 from lookup.kernels.layout import section
-from lookup.kernels.machine.compiler import inline
+from lookup.kernels.machine.compiler import inline, kernel
 from lookup.kernels.machine.memory import Pointer, advance
-from lookup.kernels.numerics.polynomials import horner
+from lookup.kernels.numerics.polynomials import horner, polyline
 
 # A mixture's parameters start with its critical line: polynomials in x for Tc, the molar volume
 # 1/rho_c and Pc/(R Tc), then the two molar masses.
@@ -67,6 +72,27 @@ def range_at(image: Pointer, Tc: float, rho_c: float) -> Limits:
 def inside(limits: Limits, T: float, rho: float) -> bool:
     """False for NaN too."""
     return (limits.T_min <= T) & (limits.T_max >= T) & (limits.rho_min <= rho) & (limits.rho_max >= rho)
+
+
+@kernel
+def densest(image: Pointer, T: float) -> float:
+    """The density at which the cut corner begins on an isotherm; inf if it has none."""
+    return polyline(section(image, layout.DENSEST), T) if image[layout.DENSEST] else math.inf
+
+
+@kernel
+def coldest(image: Pointer, rho: float) -> float:
+    """The temperature at which the cut corner ends on an isochore; 0 if it has none."""
+    if not image[layout.DENSEST]:
+        return 0.0
+    T = polyline(advance(section(image, layout.DENSEST), int(image[layout.DENSEST + 1]) // 2), rho)
+    return T if math.isfinite(T) else 0.0
+
+
+@inline
+def in_corner(image: Pointer, T: float, rho: float) -> bool:
+    """Whether a state lies in the cut corner by more than rounding."""
+    return rho * (1.0 - 10.0 * _ROUNDING) > densest(image, T)
 
 
 @inline

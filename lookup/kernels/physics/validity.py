@@ -5,29 +5,17 @@ polylines against T, each as its length, its temperatures and its values: the de
 is poor, and the highest pressure.
 """
 
-import math
-
 from lookup.kernels import layout
 from lookup.kernels import record as field
 from lookup.kernels.codes import VAPOR
 from lookup.kernels.layout import section
-from lookup.kernels.machine.compiler import inline, kernel
+from lookup.kernels.machine.compiler import inline
 from lookup.kernels.machine.memory import Pointer, advance
 from lookup.kernels.machine.tuples import load
+from lookup.kernels.numerics.polynomials import polyline
 from lookup.kernels.physics.limits import Limits, inside
 
 _BOUND, _BOX, _POLYLINES = 0, 1, 5
-
-
-@kernel
-def polyline(line: Pointer, T: float) -> float:
-    """Linear interpolation; inf outside the polyline's temperatures."""
-    count = int(line[0])
-    for i in range(1, count):
-        if line[i] <= T <= line[i + 1]:
-            low, high = line[count + i], line[count + i + 1]
-            return low + (high - low) * (T - line[i]) / (line[i + 1] - line[i])
-    return math.inf
 
 
 @inline

@@ -14,7 +14,7 @@ from lookup.kernels.machine.vectors import WIDE, prefer_wide_vectors
 from lookup.kernels.numerics.polynomials import PATCH, REDUCED, Derivatives, finish_patches, reduce_patch
 from lookup.kernels.physics.dome import saturation_curve
 from lookup.kernels.physics.equilibrium import ON_DOME, one_phase_label
-from lookup.kernels.physics.limits import exact_zone, in_zone, inside, range_at
+from lookup.kernels.physics.limits import exact_zone, in_corner, in_zone, inside, range_at
 from lookup.kernels.physics.thermo import lever, two_phase_jet
 from lookup.kernels.record import BLOCK, FIRST_INPUT, SECOND_INPUT, STRIDE, fail, finish, store_jet
 from lookup.kernels.tables.cells import (
@@ -118,7 +118,7 @@ def _settle(image: Pointer, leaf: int, state: Pointer) -> bool:
             return True
         if rho_v * (1.0 - _BESIDE_DOME) <= rho <= rho_l * (1.0 + _BESIDE_DOME):
             return False
-    return leaf >= 0
+    return leaf >= 0 and not in_corner(image, T, rho)
 
 
 @Routine
