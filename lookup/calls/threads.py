@@ -1,8 +1,10 @@
 """Share a batch of states among threads."""
 
+import collections
 import itertools
+import threading
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from queue import SimpleQueue
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +23,38 @@ class Failures(NamedTuple):
     reason: int
 
 
+def _share(solve: Callable[[range], Failures], pieces: list[range], threads: int) -> list[Failures]:
+    """No thread outlasts the call, even through Ctrl-C: they write to arrays that the caller would free."""
+    waiting, reports = collections.deque(pieces), []
+    at_work = [threading.Lock() for _ in range(threads - 1)]
+
+    def work(lock: threading.Lock) -> None:
+        with lock:
+            while True:
+                try:
+                    piece = waiting.popleft()
+                except IndexError:
+                    return
+                reports.append(solve(piece))
+
+    pool = ThreadPoolExecutor(threads - 1)
+    try:
+        others = [pool.submit(work, lock) for lock in at_work]
+        work(threading.Lock())
+        for other in others:
+            other.result()
+    finally:
+        while at_work:
+            try:
+                waiting.clear()
+                with at_work[-1]:
+                    at_work.pop()
+            except BaseException:  # a further Ctrl-C; the first is already on its way to the caller
+                continue
+        pool.shutdown(wait=False)
+    return reports
+
+
 def run_batch(address: int, kind: int, rows: NDArray[np.int64], size: int, threads: int) -> Failures:
     """Call `solve_many` on every state. Threads take pieces as they come free: states differ in cost."""
     threads = min(threads, size // _LEAST_PER_PIECE)
@@ -28,18 +62,11 @@ def run_batch(address: int, kind: int, rows: NDArray[np.int64], size: int, threa
         return Failures(*solve_many(address, kind, 0, size, rows))
     each = min(_PIECES_PER_THREAD, size // (threads * _LEAST_PER_PIECE))
     count = threads * each
-    waiting: SimpleQueue[tuple[int, int] | None] = SimpleQueue()
     # Pieces in play together lie far apart, or two threads would both stall on each fresh page of output.
-    for step, first in itertools.product(range(each), range(0, count, each)):
-        waiting.put((size * (first + step) // count, size * (first + step + 1) // count))
-    for _ in range(threads):
-        waiting.put(None)
-
-    def work() -> list[Failures]:
-        return [Failures(*solve_many(address, kind, *piece, rows)) for piece in iter(waiting.get, None)]
-
-    with ThreadPoolExecutor(threads - 1) as pool:
-        others = [pool.submit(work) for _ in range(threads - 1)]
-        reports = work() + [report for other in others for report in other.result()]
+    numbers = [first + step for step, first in itertools.product(range(each), range(0, count, each))]
+    pieces = [range(size * number // count, size * (number + 1) // count) for number in numbers]
+    reports = _share(
+        lambda piece: Failures(*solve_many(address, kind, piece.start, piece.stop, rows)), pieces, threads
+    )
     earliest = min(reports, key=lambda report: report.first if report.number else size)
     return earliest._replace(number=sum(report.number for report in reports))

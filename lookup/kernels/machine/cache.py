@@ -1,78 +1,129 @@
-"""The disk cache of compiled kernels."""
+"""The disk cache of compiled kernels.
 
+Numba's own cache watches one source file, and reuses its files' names for new code. Here a file's name holds
+digests of all that the code depends on, so neither a failed write nor a race can put old code under it.
+"""
+
+import contextlib
 import functools
 import hashlib
 import logging
+import os
+import pickle
 import re
+import sys
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from numba.core import caching
+import llvmlite
+import numba
+from numba.core import caching, compiler, config, serialize
+from numba.misc.appdirs import AppDirs
 
 from lookup.kernels.machine.pointers import CHECKED
+from lookup.kernels.machine.sources import frozen_values, source_digest
 
-_ROOT = Path(__file__).parents[3]
-
-
-@functools.cache
-def _source(module: str) -> str:
-    path = _ROOT.joinpath(*module.split(".")).with_suffix(".py")
-    return path.read_text("utf-8") if path.is_file() else ""
-
-
-def _source_digest(module: str) -> str:
-    """Digest of a module and of every project module that it imports, directly or not."""
-    seen, waiting = set(), [module]
-    while waiting:
-        name = waiting.pop()
-        if name not in seen:
-            seen.add(name)
-            for package, names in re.findall(
-                r"^from ((?:lookup|tablegen)\.[\w.]+) import (\([^)]*|.*)", _source(name), re.M
-            ):
-                waiting += [package, *(f"{package}.{n}" for n in re.findall(r"\w+", names))]
-    return hashlib.sha256("".join(map(_source, sorted(seen))).encode()).hexdigest()
+_NUMBA_SWITCHES = ("OPT", "BOUNDSCHECK", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT")
 
 
 @functools.cache
-def _announce() -> None:
-    logging.getLogger("lookup").warning(
-        "crossover-tables: compiling kernels for this machine (under a minute; cached for later runs)"
-    )
+def _say_once(message: str) -> None:
+    logging.getLogger("lookup").warning("crossover-tables: %s", message)
 
 
-class _Cache(caching.FunctionCache):
-    """Numba's own cache watches one file, so it would go stale when a kernel in another file changes."""
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:20]
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+@functools.cache
+def _folders(home: Path) -> list[Path]:
+    """Where to look for the code of the sources in `home`: Numba's usual places, up to the first that can
+    be written. A read-only installation is always searched."""
+    own, beside = f"{home.name}_{_digest(os.fsencode(home))}", home / "__pycache__"
+    if config.CACHE_DIR and _is_writable(chosen := Path(config.CACHE_DIR, own)):
+        return [chosen] if _is_writable(beside) else [beside, chosen]
+    folders = [Path(config.CACHE_DIR, own), beside] if config.CACHE_DIR else [beside]
+    return folders if _is_writable(beside) else [*folders, Path(AppDirs("numba", False).user_cache_dir, own)]
+
+
+class _Name(NamedTuple):
+    """`variant` stands for the function, its argument types, the processor and the compiler."""
+
+    variant: str
+    sources: str
+    values: str
+
+    def in_folder(self, folder: Path) -> Any:
+        return caching.IndexDataCacheFile(str(folder), "-".join(self), self.sources)
+
+
+class _Cache(caching.NullCache):
+    """Whatever goes wrong with a file, the kernel is compiled again."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        own = self._cache_file._source_stamp if not _source(function.__module__) else None
-        self._cache_file._source_stamp = _source_digest(function.__module__), own
+        self._function = function
+        self._home = Path(function.__code__.co_filename).absolute().parent
 
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        return super()._index_key(sig, codegen), CHECKED
+    def _name(self, signature: Any, codegen: Any) -> _Name:
+        function = self._function
+        identity = (
+            (function.__module__, function.__qualname__, function.__code__.co_firstlineno),
+            str(signature),
+            (codegen.magic_tuple(), sys.implementation.cache_tag, numba.__version__, llvmlite.__version__),
+            (CHECKED, [str(getattr(config, switch, None)) for switch in _NUMBA_SWITCHES]),
+        )
+        label = re.sub(r"[^\w.]", "", f"{Path(function.__code__.co_filename).stem}.{function.__name__}")
+        return _Name(
+            f"{label}-{_digest(repr(identity).encode())}",
+            source_digest(function.__module__)[:20],
+            _digest(repr(list(frozen_values(function))).encode()),
+        )
+
+    def _payload(self, signature: Any, codegen: Any) -> bytes | None:
+        try:
+            name = self._name(signature, codegen)
+        except OSError:
+            return None
+        for folder in _folders(self._home):
+            with contextlib.suppress(Exception):  # a damaged pickle can raise anything
+                checksum, payload = name.in_folder(folder).load(name.variant)
+                if checksum == _digest(payload):
+                    return payload
+        return None
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        cached = super().load_overload(sig, target_context)
-        if cached is None:
-            _announce()
-        return cached
+        target_context.refresh()
+        if (payload := self._payload(sig, target_context.codegen())) is None:
+            _say_once("compiling kernels for this machine (under a minute; cached for later runs)")
+            return None
+        return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
 
-    def save_overload(self, sig: Any, data: Any) -> None:
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        if cres.library.has_dynamic_globals:  # addresses, which hold in this process alone
+            return
         try:
-            super().save_overload(sig, data)
+            name, payload = self._name(sig, cres.codegen), serialize.dumps(cres._reduce())
+            folder = _folders(self._home)[-1]
+            folder.mkdir(parents=True, exist_ok=True)
+            for old in folder.glob(f"{name.variant}-*.nb[ic]"):
+                if name.sources not in old.name or name.values in old.name:  # out of date, or damaged
+                    old.unlink(missing_ok=True)
+            name.in_folder(folder).save(name.variant, (_digest(payload), payload))
         except OSError as error:
-            logging.getLogger("lookup").warning("crossover-tables: cannot cache a kernel: %s", error)
-
-
-class _NoCache(caching.NullCache):
-    def load_overload(self, sig: Any, target_context: Any) -> None:
-        _announce()
+            _say_once(f"cannot cache kernels: {error.strerror or error}")
 
 
 def cache_for(function: Callable[..., Any]) -> Any:
-    try:
-        return _Cache(function)
-    except RuntimeError:  # no folder is writable: neither the package's, the user's nor NUMBA_CACHE_DIR
-        return _NoCache()
+    """What a Numba dispatcher or C function takes as its `_cache`."""
+    return _Cache(function)
