@@ -51,9 +51,10 @@ def _folders(home: Path) -> list[Path]:
     """Where to look for the code of the sources in `home`: Numba's usual places, up to the first that can
     be written. A read-only installation is always searched."""
     own, beside = f"{home.name}_{_digest(os.fsencode(home))}", home / "__pycache__"
-    if config.CACHE_DIR and _is_writable(chosen := Path(config.CACHE_DIR, own)):
-        return [chosen] if _is_writable(beside) else [beside, chosen]
-    folders = [Path(config.CACHE_DIR, own), beside] if config.CACHE_DIR else [beside]
+    chosen = [Path(root, own)] if (root := getattr(config, "CACHE_DIR", "")) else []
+    if chosen and _is_writable(*chosen):
+        return chosen if _is_writable(beside) else [beside, *chosen]
+    folders = [*chosen, beside]
     return folders if _is_writable(beside) else [*folders, Path(AppDirs("numba", False).user_cache_dir, own)]
 
 

@@ -82,7 +82,7 @@ class Routine:
         """Compile the function, or read it from the disk cache, and fill its slot."""
         if self._compiled is not None:
             return
-        if numba.core.config.DISABLE_JIT:
+        if getattr(numba.config, "DISABLE_JIT", False):
             raise ImportError("crossover-tables runs only as compiled code: unset NUMBA_DISABLE_JIT")
         with _linking:
             if self._compiled is None:
