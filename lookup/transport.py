@@ -1,4 +1,4 @@
-"""The critical enhancement of the thermal conductivity of any pure fluid, and three fluids' backgrounds.
+"""The critical enhancement of the thermal conductivity of any pure fluid, and the built-in backgrounds.
 
 The model and the equation numbers are those of R. A. Perkins, J. V. Sengers, I. M. Abdulagatov and
 M. L. Huber, Int. J. Thermophys. 34, 191 (2013). All is SI and per mass. Floats give floats, arrays
@@ -101,7 +101,7 @@ def _built_in(fluid: str) -> tuple[Transport, NDArray[np.float64]]:
 
 
 def background_parameters(fluid: str) -> Enhancement:
-    """The parameters with which the background of "co2", "water" or "ethane" was fitted."""
+    """The parameters with which the background of a built-in fluid was fitted."""
     return _built_in(fluid)[0].enhancement
 
 
@@ -170,9 +170,13 @@ def conductivity_enhancement(
 
 
 def _background(fluid: str, which: int, T: ArrayLike, rho: ArrayLike) -> Any:
-    k = _built_in(fluid)[1]
+    (transport, k), temperatures = _built_in(fluid), _physical("T", T)
+    if which == backgrounds.CONDUCTIVITY and not transport.conductivity:
+        raise ValueError(f"{fluid} has a viscosity, but no conductivity")
+    if (known := temperatures[~np.isnan(temperatures)]).size:
+        transport.check_axes([known.min(), known.max()], 0.0)
     with np.errstate(all="ignore"):
-        return _plain(backgrounds.background(k, int(k[which]), _physical("T", T), _covered(fluid, rho)))
+        return _plain(backgrounds.background(k, int(k[which]), temperatures, _covered(fluid, rho)))
 
 
 def _covered(fluid: str, rho: ArrayLike) -> NDArray[np.float64]:
@@ -183,17 +187,17 @@ def _covered(fluid: str, rho: ArrayLike) -> NDArray[np.float64]:
 
 
 def background_viscosity(fluid: str, *, T: ArrayLike, rho: ArrayLike) -> Any:
-    """The viscosity of "co2", "water" or "ethane" without a critical factor, in Pa s."""
+    """The viscosity of a built-in fluid without a critical factor, in Pa s."""
     return _background(fluid, backgrounds.VISCOSITY, T, rho)
 
 
 def background_conductivity(fluid: str, *, T: ArrayLike, rho: ArrayLike) -> Any:
-    """The thermal conductivity of "co2", "water" or "ethane" without the enhancement, in W/(m K)."""
+    """The thermal conductivity of a built-in fluid without the enhancement, in W/(m K)."""
     return _background(fluid, backgrounds.CONDUCTIVITY, T, rho)
 
 
 def reference_compressibility(fluid: str, *, rho: ArrayLike) -> Any:
-    """The isothermal compressibility of "co2", "water" or "ethane" at 1.5 T_c, in 1/Pa."""
+    """The isothermal compressibility of a built-in fluid at its reference temperature, in 1/Pa."""
     densities = _covered(fluid, rho)
     with np.errstate(divide="ignore"):
         return _plain(1.0 / (densities * backgrounds.reference_slope(_built_in(fluid)[1], densities)))

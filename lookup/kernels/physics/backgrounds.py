@@ -15,6 +15,12 @@ VISCOSITY, CONDUCTIVITY
     IAPWS    T_r, rho_r, columns, then H by rows: exp(d sum H[i][j] (T_r/T - 1)**i (d - 1)**j), d = rho/rho_r
     EUCKEN   f0, f1, c0, then rows (n, theta): 3.75 + (f0 + f1/T) (c0 - 1.5 + sum n (x/sinh x)**2),
              x = theta/(2 T)
+    FITTED   a, b, power, columns, an axis from ln T to x, an axis from rho to y, then C by rows. An axis is
+             c0, c1, count, then rows (w, centre, width): c0 + c1 v + sum w asinh((v - centre)/width).
+             u = exp(sum C[i][j] Chebyshev_i(x) Chebyshev_j(y)) - a,
+             and the factor is ((u + sqrt(u**2 + b**2))/2)**power, where power is 1 or -1
+
+A background with no products is NaN.
 """
 
 from typing import Any
@@ -33,7 +39,8 @@ VISCOSITY_POWER, LENGTH_C, LENGTH_D, SERIES_END = range(7, 11)
 REFERENCE, VISCOSITY, CONDUCTIVITY = range(11, 14)
 HEAD = 14
 
-SUM, DIVISOR, IAPWS, EUCKEN = range(4)
+SUM, DIVISOR, IAPWS, EUCKEN, FITTED = range(5)
+_OFFSET, _SOFTNESS, _POWER, _COLUMNS, _AXES = range(5)  # in the body of FITTED
 
 TINY = 1e-300  # keeps ln rho finite in the dilute limit
 
@@ -68,6 +75,39 @@ def _eucken_factor(k: Pointer, start: int, stop: int, T: Values) -> Values:
     return 3.75 + (k[start] + k[start + 1] / T) * internal
 
 
+@inline
+def _chebyshev(k: Pointer, start: int, stop: int, z: Values) -> Values:
+    """The series with the coefficients k[start:stop], by Clenshaw's recurrence."""
+    last = before = 0.0
+    for i in range(stop - 1, start, -1):
+        last, before = k[i] + 2.0 * z * last - before, last
+    return k[start] + z * last - before
+
+
+@inline
+def coordinate(k: Pointer, start: int, value: Values) -> tuple[Values, int]:
+    """The value on the axis that starts at k[start], and where that axis ends in `k`."""
+    total, stop = k[start] + k[start + 1] * value, start + 3 + 3 * int(k[start + 2])
+    for i in range(start + 3, stop, 3):
+        total = total + k[i] * np.arcsinh((value - k[i + 1]) / k[i + 2])
+    return total, stop
+
+
+@inline
+def _fitted_factor(k: Pointer, start: int, stop: int, log_T: Values, rho: Values) -> Values:
+    x, second_axis = coordinate(k, start + _AXES, log_T)
+    y, first = coordinate(k, second_axis, rho)
+    columns = int(k[start + _COLUMNS])
+    last = before = 0.0
+    for row in range(stop - columns, first, -columns):
+        last, before = _chebyshev(k, row, row + columns, y) + 2.0 * x * last - before, last
+    u = np.exp(_chebyshev(k, first, first + columns, y) + x * last - before) - k[start + _OFFSET]
+    # The same as (u + sqrt(u**2 + b**2))/2, but with no cancellation where u is negative.
+    b = k[start + _SOFTNESS]
+    positive = np.maximum(u, 0.0) + 0.5 * b * b / (np.hypot(u, b) + np.abs(u))
+    return positive if k[start + _POWER] > 0.0 else 1.0 / positive
+
+
 @kernel
 def background(k: Pointer, at: int, T: Values, rho: Values) -> Values:
     """The background that starts at k[at], in Pa s or W/(m K). NaN where it is not positive."""
@@ -84,6 +124,8 @@ def background(k: Pointer, at: int, T: Values, rho: Values) -> Values:
                 product = product * _iapws_factor(k, start, stop, T, rho)
             elif form == EUCKEN:
                 product = product * _eucken_factor(k, start, stop, T)
+            elif form == FITTED:
+                product = product * _fitted_factor(k, start, stop, log_T, rho)
             else:
                 value = _power_sum(k, start, stop, log_T, log_rho, root)
                 product = product * value if form == SUM else product / value
@@ -94,10 +136,6 @@ def background(k: Pointer, at: int, T: Values, rho: Values) -> Values:
 
 @inline
 def reference_slope(k: Pointer, rho: Values) -> Values:
-    """dp/drho on the reference isotherm, by Clenshaw's recurrence."""
+    """dp/drho on the reference isotherm."""
     at = int(k[REFERENCE])
-    z = 2.0 * rho / k[at] - 1.0
-    last = before = 0.0
-    for i in range(at + 1 + int(k[at + 1]), at + 2, -1):
-        last, before = k[i] + 2.0 * z * last - before, last
-    return k[at + 2] + z * last - before
+    return _chebyshev(k, at + 2, at + 2 + int(k[at + 1]), 2.0 * rho / k[at] - 1.0)
