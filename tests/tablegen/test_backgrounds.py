@@ -24,7 +24,7 @@ def test_backgrounds_are_positive_and_finite_all_over_their_axes():
         section = data.Transport.model_validate(data.built_in(name))
         factor, k = section.viscosity[-1].fitted, section.vector()
         T = np.exp(np.linspace(factor.ln_T.low, factor.ln_T.high, 40))[:, None]
-        rho = np.linspace(0.0, factor.rho.high, 40)
+        rho = np.linspace(0.0, section.reference.rho_max, 40)
         for which in (backgrounds.VISCOSITY, backgrounds.CONDUCTIVITY)[: 1 + bool(section.conductivity)]:
             values = backgrounds.background(k, int(k[which]), T, rho)
             assert ((values > 0.0) & (values < np.inf)).all(), name
@@ -32,7 +32,7 @@ def test_backgrounds_are_positive_and_finite_all_over_their_axes():
 
 @pytest.mark.parametrize(
     ("fluid", "T", "p"),
-    [("n-Nonane", 230.0, 3e7), ("R134a", 172.0, 4e7), ("Helium", 4.0, 1e6), ("R11", 400.0, 1e3)],
+    [("n-Nonane", 230.0, 3e7), ("R134a", 172.0, 4e7), ("Helium", 4.0, 1e6), ("R11", 165.0, 1e6)],
 )
 def test_viscosity_is_coolprops_also_near_a_pole(fluid, T, p):
     rho, expected = CoolProp.PropsSI(["D", "V"], "T", T, "P", p, fluid)
