@@ -93,7 +93,7 @@ def model(
     if not isinstance(source, str | os.PathLike):
         raise TypeError(f"a model is a name or the path of a fluid file, not {source!r}")
     if T is None and rho is None:
-        return _built_in(source) if source in catalogue.names() else Model(catalogue.load(source))
+        return _built_in(name) if (name := catalogue.built_in(source)) else Model(catalogue.load(source))
     contents = catalogue.load(source).model_dump(exclude_none=True)
     contents["range"] |= {
         name: [float(v) for v in ends] for name, ends in (("T", T), ("rho", rho)) if ends is not None

@@ -92,9 +92,9 @@ class Recipe(Section):
             return source
         if isinstance(source, Mapping):
             return cls._parse(source, "recipe")
+        if name := catalogue.built_in(source):
+            return cls(model=name)
         path = catalogue.locate(source)
-        if source in catalogue.names():
-            return cls(model=str(source))
         try:
             contents = read_toml(path)
         except ValueError as error:

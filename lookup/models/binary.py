@@ -75,7 +75,7 @@ class Binary(Definition, family="binary"):
             component = contents.get(key)
             if isinstance(component, str):
                 if (
-                    component not in catalogue.names()
+                    component not in catalogue.published()
                     or read_toml(catalogue.locate(component))["family"] != "six-term"
                 ):
                     raise ModelError(

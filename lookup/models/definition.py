@@ -34,6 +34,7 @@ def _one_line(text: str) -> str:
     return text
 
 
+Line = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_one_line)]
 Interval = Annotated[list[Magnitude], Field(min_length=2, max_length=2), AfterValidator(_ascending)]
 
 
@@ -137,7 +138,7 @@ class Definition(Section):
     A subclass that is declared with ``family="name"`` reads the files that give that family.
     """
 
-    name: Annotated[str, AfterValidator(_one_line)] = Field(min_length=1, max_length=200)
+    name: Line
     family: str
     citations: list[str] = Field(default_factory=list)
     range: Range

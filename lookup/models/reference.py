@@ -1,64 +1,58 @@
-"""The coefficients of a reference equation. `lookup.kernels.families.reference` gives their meaning."""
+"""Fluid files of the reference family: a multiparameter equation alone, with its classical critical point."""
 
-from collections.abc import Sequence
-from typing import Annotated
+import copy
+from typing import Any, ClassVar
 
 import numpy as np
-from pydantic import Field, NonNegativeFloat, PositiveFloat
 
-from lookup.models.definition import Vector
-from lookup.text.tomlfile import Section
+from lookup.errors import ModelError
+from lookup.kernels.families import reference
+from lookup.kernels.machine.compiler import Routine
+from lookup.models import coolprop, library, transport
+from lookup.models.definition import Line, PureFluid, Vector
+from lookup.models.equation import Equation
 
-_MAX_TERMS = 200
-
-Exponent = Annotated[int, Field(ge=0, le=30)]
-
-
-class Mode(Section):
-    """A Planck-Einstein term of the ideal gas."""
-
-    n: float
-    theta: PositiveFloat
+_STEP = 1e-3  # K; the width of a jump in a polyline
 
 
-class Term(Section):
-    n: float
-    d: Exponent
-    t: float
-    l: Exponent = 0  # noqa: E741 (the symbol of every paper)
-    eta: NonNegativeFloat = 0.0
-    epsilon: float = 0.0
-    beta: NonNegativeFloat = 0.0
-    gamma: float = 0.0
+def _lower(line: dict[str, list[float]], part: dict[str, list[float]]) -> dict[str, list[float]]:
+    """The lower of two polylines against T, over the first one's temperatures."""
+    T = np.unique([*line["T"], *part["T"], part["T"][0] - _STEP, part["T"][-1] + _STEP])
+    T = T[(line["T"][0] <= T) & (line["T"][-1] >= T)]
+    values = (np.interp(T, each["T"], each["value"], np.inf, np.inf) for each in (line, part))
+    return {"T": T.tolist(), "value": np.minimum(*values).tolist()}
 
 
-class NonAnalyticTerm(Section):
-    n: float
-    a: float = Field(ge=1.0)
-    b: PositiveFloat
-    beta: float = Field(gt=0.0, le=0.5)
-    A: float
-    B: PositiveFloat
-    C: NonNegativeFloat
-    D: NonNegativeFloat
+class Reference(PureFluid, family="reference"):
+    """In a file, `reference` may name a fluid of CoolProp, which then supplies every key that is left out.
 
+    `no_core` says why the fluid has no wide model.
+    """
 
-class Reference(Section):
-    """`T` and `rho` reduce the variables, and `gas_constant` is per mass."""
+    potential: ClassVar[Routine] = reference.potential
 
-    name: str = Field(max_length=200)
-    T: PositiveFloat
-    rho: PositiveFloat
-    gas_constant: PositiveFloat
-    a1: float
-    a2: float
-    a3: float
-    modes: list[Mode] = Field(max_length=_MAX_TERMS)
-    terms: list[Term] = Field(max_length=_MAX_TERMS)
-    non_analytic_terms: list[NonAnalyticTerm] = Field(max_length=_MAX_TERMS)
+    reference: Equation
+    no_core: Line | None = None
+
+    @classmethod
+    def expand(cls, contents: dict[str, Any]) -> dict[str, Any]:
+        if not isinstance(name := contents.get("reference"), str):
+            return contents
+        entry = library.find(name) or {"coolprop": name}  # a later CoolProp may have more fluids
+        if "name" not in entry and not coolprop.is_pure(name):
+            raise ModelError(
+                f"reference = {name!r:.60} is unknown: {library.refusal(name, library.spellings())}"
+            )
+        known = {
+            key: copy.deepcopy(entry[key]) for key in ("critical", "triple_point", "range") if key in entry
+        }
+        sections = coolprop.sections(entry["coolprop"])
+        if "transport" in contents and (sound := transport.highest_sound_pressure(entry["coolprop"])):
+            sections["validity"]["pressure"] = _lower(sections["validity"]["pressure"], sound)
+        expanded = known | sections | contents | {"reference": sections["reference"]}
+        if isinstance(limits := contents.get("validity"), dict):
+            expanded["validity"] = sections["validity"] | limits
+        return expanded
 
     def parameters(self) -> Vector:
-        terms = sorted(self.terms, key=lambda term: term.t)
-        sums: list[Sequence[Section]] = [self.modes, terms, self.non_analytic_terms]
-        head = [self.T, self.rho, self.gas_constant, self.a1, self.a2, self.a3, *map(len, sums)]
-        return np.array(head + [value for rows in sums for row in rows for _, value in row], float)
+        return np.append(self.critical.T, self.reference.parameters())

@@ -3,18 +3,18 @@
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from lookup.errors import ModelError
 from lookup.kernels.families import wide
 from lookup.kernels.machine.compiler import Routine
 from lookup.kernels.numerics.polynomials import ORDER
-from lookup.models import catalogue
-from lookup.models.coolprop import reference_sections
+from lookup.models import catalogue, coolprop, library
+from lookup.models.agreement import Agreement
 from lookup.models.crossover import SixTerm
-from lookup.models.definition import Interval, PureFluid, Vector
+from lookup.models.definition import Critical, Interval, Vector
 from lookup.models.reference import Reference
-from lookup.text.tomlfile import Section, read_toml
+from lookup.text.tomlfile import Section
 
 _MAX_KNOTS = 100
 
@@ -69,8 +69,8 @@ class Join(Section):
         return np.tensordot(basis_pieces(self.T_knots), along_rho, (0, 0)).transpose(0, 2, 1, 3)
 
 
-def _built_in(name: str) -> dict[str, Any]:
-    contents = read_toml(catalogue.locate(name)) if name in catalogue.names() else {}
+def _published(name: str) -> dict[str, Any]:
+    contents = catalogue.contents(name) if catalogue.canonical(name) else {}
     if contents.get("family") != "six-term":
         raise ModelError(
             f"crossover = {name!r} is not a built-in six-term model; write your own as a [crossover] table"
@@ -78,27 +78,55 @@ def _built_in(name: str) -> dict[str, Any]:
     return contents
 
 
-class Wide(PureFluid, family="wide"):
-    """In a file, `crossover` may name a built-in model, and `reference` a fluid of CoolProp."""
+def _fitted(core: dict[str, Any], fluid: dict[str, Any]) -> dict[str, Any]:
+    """The six-term model whose constants are in [core]. Its range is about where it has any weight."""
+    try:
+        critical = Critical.model_validate(fluid.get("critical"))
+    except ValidationError:
+        raise ModelError("a fitted [core] needs the T, rho and p of [critical]") from None
+    return {
+        "name": "core",
+        "family": "six-term",
+        "molar_mass": fluid.get("molar_mass"),
+        "critical": fluid["critical"],
+        "range": {
+            "T": [0.999 * critical.T, 1.03 * critical.T],
+            "rho": [0.7 * critical.rho, 1.3 * critical.rho],
+        },
+        **{key: value for key, value in core.items() if key != "digest"},
+    }
+
+
+def _check_digest(core: dict[str, Any], fluid: str, name: Any) -> None:
+    if core.get("digest") != coolprop.digest(fluid):
+        target = f'"{name}"' if isinstance(name, str) and catalogue.canonical(name) else "FILE"
+        raise ModelError(
+            f"the installed CoolProp's equation for {fluid} is not the one that {name} was fitted to; "
+            f"refit it with `{library.REFIT} {target}`"
+        )
+
+
+class Wide(Reference, family="wide"):
+    """In a file, `crossover` may name a built-in model, or give way to a fitted [core]."""
 
     potential: ClassVar[Routine] = wide.potential
 
     crossover: SixTerm
-    reference: Reference
     join: Join
+    agreement: Agreement | None = None
 
     @classmethod
     def expand(cls, contents: dict[str, Any]) -> dict[str, Any]:
         expanded = dict(contents)
         if isinstance(name := contents.get("crossover"), str):
-            expanded["crossover"] = _built_in(name)
-        if isinstance(core := expanded.get("crossover"), dict) and "critical" in core:
-            expanded.setdefault("critical", core["critical"])
-        if isinstance(name := contents.get("reference"), str):
-            sections = reference_sections(name)
-            expanded = sections | expanded | {"reference": sections["reference"]}
-            if isinstance(limits := contents.get("validity"), dict):
-                expanded["validity"] = sections["validity"] | limits
+            expanded["crossover"] = _published(name)
+        if isinstance(own := expanded.get("crossover"), dict) and "critical" in own:
+            expanded.setdefault("critical", own["critical"])
+        expanded = super().expand(expanded)
+        if "crossover" not in expanded and isinstance(core := expanded.pop("core", None), dict):
+            if isinstance(contents.get("reference"), str):
+                _check_digest(core, expanded["reference"]["name"], contents.get("name"))
+            expanded["crossover"] = _fitted(core, expanded)
         return expanded
 
     @model_validator(mode="after")

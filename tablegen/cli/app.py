@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import typer
 
-from tablegen.cli import build, export, info, plot, query, serve, verify
+from tablegen.cli import build, export, fluids, info, plot, query, serve, verify
 from tablegen.errors import BuildError
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(build.build)
+app.command()(fluids.fluids)
 app.command()(info.info)
 app.command()(verify.verify)
 app.command()(query.query)

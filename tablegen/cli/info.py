@@ -30,6 +30,19 @@ def _critical_points(table: "Table") -> list[tuple[str, str]]:
     ]
 
 
+def _core(table: "Table") -> list[tuple[str, str]]:
+    """How a model stands to its reference equation, if it has one."""
+    from lookup.models.reference import Reference
+    from lookup.models.wide import Wide
+
+    fluid = table.model.definition
+    if isinstance(fluid, Wide):
+        return fluid.agreement.lines() if fluid.agreement else []
+    if isinstance(fluid, Reference):
+        return [("core", f"none: {fluid.no_core or 'this is the reference equation alone'}")]
+    return []
+
+
 def _rows(table: "Table", size: int) -> list[tuple[str, str]]:
     from rich.filesize import decimal
 
@@ -40,6 +53,7 @@ def _rows(table: "Table", size: int) -> list[tuple[str, str]]:
         ("model", f"{table.name} ({table.model.definition.family})"),
         ("range", _range(table)),
         *_critical_points(table),
+        *_core(table),
         ("dense grid", f"{nodes}, {grid['spacing']} spacing"),
         ("properties", " ".join(grid["properties"])),
         ("interpolant", f"{len(arrays['cells']):,} cells, {decimal(table.interpolant.nbytes)}"),

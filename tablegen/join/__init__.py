@@ -1,1 +1,1 @@
-"""Fit the join between a crossover model and a reference equation: ``python -m tablegen.join [FILE ...]``."""
+"""Fit a crossover core to a reference equation, and join the two: ``python -m tablegen.join [FLUID ...]``."""

@@ -1,56 +1,57 @@
-"""Write the [join] section of wide fluid files."""
+"""Refit wide models, and print their gaps to their reference equations."""
 
 import argparse
 import os
-import re
-import textwrap
-import tomllib
 from pathlib import Path
-from typing import Any
 
-from lookup.errors import ModelError
-from lookup.exact import Model
-from lookup.models import catalogue
-from lookup.text.tomlfile import decode, read_toml
-from tablegen.join.fit import fit_join
-
-
-def _as_toml(join: dict[str, Any]) -> str:
-    lines = ["[join]", "# Written by `python -m tablegen.join`. Keep this section last."]
-    lines += [f"{key} = {value}" for key, value in join.items() if key != "coefficients"]
-    lines += ["coefficients = [", *(f"    {row}," for row in join["coefficients"]), "]"]
-    return "".join(textwrap.fill(line, 110, subsequent_indent="     ") + "\n" for line in lines)
+from lookup.models import catalogue, coolprop, library
+from lookup.models.agreement import Agreement
+from tablegen import backgrounds
+from tablegen.join import files
+from tablegen.join.sections import Contents
 
 
-def rewrite(path: Path) -> None:
-    """Fit the join of a fluid file, and write it as the last section, unless the model would be refused."""
-    origin = f"fluid file {path}"
-    try:
-        contents = read_toml(path)
-    except ValueError as error:
-        raise ModelError(f"{origin}: {error}") from None
-    head = re.split(r"^\[join\]", decode(path.read_bytes()), flags=re.M)[0].rstrip()
-    contents.pop("join", None)
-    if tomllib.loads(head) != contents:
-        raise ModelError(f"{origin}: [join] must be the last section")
-    join = fit_join(contents, origin)
-    Model(catalogue.parse(contents | {"join": join}, origin))
-    partial = path.with_name(f"{path.name}.partial")
-    partial.write_text(f"{head}\n\n{_as_toml(join)}", "utf-8")
-    os.replace(partial, path)
+def _refit_built_in(fluid: str, with_transport: bool) -> Contents:
+    entry = files.fit_entry(fluid)
+    if with_transport:
+        backgrounds.refit(fluid)
+    files.store_entry(entry)
+    return entry
+
+
+def _refit(target: str, with_transport: bool) -> Contents:
+    if not os.path.isfile(target):
+        if fluid := catalogue.coolprop_name(target) or (coolprop.is_pure(target) and target):
+            return _refit_built_in(fluid, with_transport)
+        catalogue.locate(target)
+    return files.refit_file(Path(target))
+
+
+def _report(target: str, fitted: Contents) -> None:
+    lines = Agreement.model_validate(fitted["agreement"]).lines() if "agreement" in fitted else []
+    print(f"wrote {target}", *(f"  {label}: {text}" for label, text in lines), sep="\n", flush=True)
+    if "no_core" in fitted:
+        print(f"  no core: {fitted['no_core']}")
 
 
 def main(arguments: list[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(
-        "python -m tablegen.join", description="Fit the [join] section of wide fluid files, in place."
+    parser = argparse.ArgumentParser(library.REFIT, description=__doc__)
+    parser.add_argument(
+        "targets",
+        nargs="*",
+        metavar="FLUID",
+        help="a fluid file, which is rewritten in place, or a built-in fluid's name; by default all of those",
     )
-    parser.add_argument("files", nargs="*", type=Path, help="default: the files of the built-in wide models")
-    for path in parser.parse_args(arguments).files or sorted(catalogue.DATA.glob("*-wide.toml")):
-        try:
-            rewrite(path)
-        except (ValueError, OSError) as error:
-            parser.exit(1, f"error: {error}\n")
-        print(f"wrote {path}")
+    parser.add_argument(
+        "--keep-transport", action="store_true", help="do not refit a built-in fluid's transport"
+    )
+    options = parser.parse_args(arguments)
+    refit = _refit if options.targets else _refit_built_in
+    try:
+        for target in options.targets or filter(coolprop.is_pure, coolprop.fluids()):
+            _report(target, refit(target, not options.keep_transport))
+    except (ValueError, OSError) as error:
+        parser.exit(1, f"error: {error}\n")
 
 
 if __name__ == "__main__":

@@ -1,50 +1,76 @@
 """Find S, u0 and s0 by least squares in the gaps and in their curvature, which keeps bumps out.
 
-The gaps are reweighted to hold the worst of them down.
+Each gap is measured against what is allowed at its distance from the critical point, and the worst are
+reweighted to hold them down.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import sparse
+from scipy import linalg
 
 from lookup.errors import ModelError
-from lookup.exact import Model
 from lookup.kernels.numerics.polynomials import ORDER
-from lookup.models import catalogue, coolprop
 from lookup.models.definition import Vector
+from lookup.models.library import COEFFICIENT_UNIT
 from lookup.models.wide import Wide
-from tablegen.join.gaps import States, saturation_gaps
+from tablegen.join.core import depth_of_dome
+from tablegen.join.gaps import OTHERS, Sides, States, saturation_gaps
+from tablegen.join.surface import Linear, first_crossing
+
+
+class Fades(NamedTuple):
+    T_fade: list[float]
+    rho_fade: list[float]
+
 
 # Every position is dyadic, so that it falls on a face of a table's cells.
-_T_FADE, _RHO_FADE = [31 / 1024, 3 / 64], [39 / 256, 9 / 32]
+WIDE_CORE = Fades([31 / 1024, 3 / 64], [39 / 256, 9 / 32])
+NARROW_CORE = Fades([1 / 128, 1 / 32], [1 / 8, 9 / 32])
+SMALL_CORE = Fades([1 / 256, 1 / 64], [3 / 32, 7 / 32])
 _T_KNOTS = [
     k / 128
     for k in (-14, -12, -10, -8, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5, 6, 8, 12, 16, 20, 24, 32, 40, 48)
 ]
 _RHO_KNOTS = sorted(k / 32 for k in {*range(-28, 41, 4), *range(-16, 17, 2), -7, -5, 5, 7})
 
-_SPLINES = (len(_T_KNOTS) - ORDER) * (len(_RHO_KNOTS) - ORDER)
+# The relative gap that is allowed in cv at each distance, and in the others as multiples of that.
+_DISTANCES, _ALLOWED = (0.001, 0.01, 0.03, 0.1, 0.3), (0.12, 0.04, 0.02, 0.005, 0.003)
+_MULTIPLES = Linear(p=np.nan, cv=1.0, dp_drho=0.8, dp_dT=0.3)
+_ALLOWED_P, _ALLOWED_VAPOR_PRESSURE, _ALLOWED_DENSITY = 4e-4, 1e-4, 2e-3
+_METASTABLE = np.array([0.2, 0.45, 0.7, 0.9])  # how far from saturation toward the spinodal
+_SMOOTHING = Linear(1.0, 3.0, 3.0, 3.0)  # the weights of the second differences of the gaps
+_RIDGE = 30.0  # settles the splines that lie deep in the dome or where w = 1
+_KNEE, _POWER, _ROUNDS = 0.8, 8, 12  # a scaled gap beyond the knee gains weight as this power
+_DOME_REACH = 0.40  # the half-width up to which the core's dome has a say
 
-_SMOOTHING = (5.0, 50.0, 50.0, 50.0)  # the weights of the second differences of the four gaps
-_RIDGE = 30.0  # settles the splines that lie in the dome or where w = 1
-_KNEE, _POWER, _ROUNDS = 0.72, 16, 30  # a scaled gap beyond the knee gains weight as this power
-_DOME_SPAN = 0.006  # how far below Tc, relatively, the crossover model's dome has a say
-_MAX_MISMATCH = 0.02  # between the two critical temperatures
+
+def blank_join(fades: Fades) -> dict[str, Any]:
+    """A [join] section with no spline and no offsets."""
+    coefficients = np.zeros((len(_T_KNOTS) - ORDER, len(_RHO_KNOTS) - ORDER)).tolist()
+    knots = {"T_knots": _T_KNOTS, "rho_knots": _RHO_KNOTS}
+    return {"u0": 0.0, "s0": 0.0, **fades._asdict(), **knots, "coefficients": coefficients}
 
 
-def _saturated_densities(fluid: Wide, T: Vector) -> Vector:
-    """The liquid and vapour densities to aim for: the crossover model's near Tc, the reference's beyond.
+class _Dome:
+    """The saturated densities to aim for: the core's near Tc, the reference's beyond.
 
     The crossover model ends just inside its own dome, so where w > 0 the joined dome must follow it.
     """
-    share = (1.0 - ((1.0 - T / fluid.critical.T) / _DOME_SPAN) ** 2) ** 3
-    near = share > 0.0
-    own = Model(fluid.crossover).saturation(T=T[near])
-    densities = coolprop.saturated_densities(fluid.reference.name, np.minimum(T, 0.9999 * fluid.reference.T))
-    densities[:, near] += share[near] * ([own.liquid.rho, own.vapor.rho] - densities[:, near])
-    return densities
+
+    def __init__(self, sides: Sides) -> None:
+        self._sides = sides
+        self._span = depth_of_dome(sides.core, _DOME_REACH)
+
+    def at(self, T: Vector) -> Vector:
+        fluid = self._sides.fluid
+        x = np.clip(((1.0 - T / fluid.critical.T) / self._span - 0.2) / 0.8, 0.0, 1.0)
+        share = 1.0 - x**3 * (10.0 + x * (6.0 * x - 15.0))
+        densities = np.zeros((2, len(T)))
+        for surface, weight in ((self._sides.core, share), (self._sides.reference, 1.0 - share)):
+            densities[:, weight > 0.0] += weight[weight > 0.0] * surface.dome(T[weight > 0.0])
+        return densities
 
 
 def _graded(knots: list[float], width: float, count: int) -> Vector:
@@ -52,80 +78,87 @@ def _graded(knots: list[float], width: float, count: int) -> Vector:
     return width * np.sinh(np.linspace(np.arcsinh(knots[0] / width), np.arcsinh(knots[-1] / width), count))
 
 
-def _second_differences(wanted: Any, axis: int, factor: Vector) -> sparse.csr_array:
-    """The matrix that takes them along one axis of a grid, from the values at its wanted points."""
-    number = np.where(wanted, np.cumsum(wanted).reshape(wanted.shape) - 1, -1)
-    triples = sliding_window_view(number, 3, axis).reshape(-1, 3)
-    triples = triples[(triples >= 0).all(axis=1)]
-    stencils, starts = factor[triples[:, 1:2]] * [1.0, -2.0, 1.0], 3 * np.arange(len(triples) + 1)
-    return sparse.csr_array((stencils.ravel(), triples.ravel(), starts), (len(triples), len(factor)))
+def _scaled_gaps(states: States, typical: Linear | None = None) -> list[Vector]:
+    """The four linear gaps as fractions of what is allowed. Any `typical` values are their scale."""
+    allowed = np.exp(np.interp(np.log(states.distance), np.log(_DISTANCES), np.log(_ALLOWED)))
+    allowances = Linear(*(multiple * allowed for multiple in _MULTIPLES))._replace(p=_ALLOWED_P)
+    gaps, aims = np.array(states.linear(states.change)), np.array(states.linear(states.aim))
+    gaps[..., -1:] -= aims
+    values = typical or aims + states.linear(states.reference)
+    return [states.matrix(gap / (v * share)) for gap, v, share in zip(gaps, values, allowances, strict=True)]
 
 
-def _grid(fluid: Wide) -> tuple[States, sparse.csr_array]:
-    """The one-phase states of a grid where w < 1, and the matrix that takes their second differences."""
-    t, delta = _graded(_T_KNOTS, 0.01, 200), _graded(_RHO_KNOTS, 0.2, 140)
-    T, rho = fluid.critical.T * (1.0 + t), fluid.critical.rho * (1.0 + delta)
-    wanted = (t[:, None] > _T_FADE[0]) | (np.abs(delta) > _RHO_FADE[0])
-    liquid, vapor = _saturated_densities(fluid, T[t < 0.0])[:, :, None]
+def _one_phase(sides: Sides, dome: _Dome) -> tuple[list[Vector], Vector]:
+    """The gaps on a grid where w < 1, and the quadratic form of their second differences."""
+    critical, join = sides.fluid.critical, sides.fluid.join
+    t, delta = _graded(_T_KNOTS, 0.008, 72), _graded(_RHO_KNOTS, 0.2, 72)
+    T, rho = critical.T * (1.0 + t), critical.rho * (1.0 + delta)
+    wanted = (t[:, None] > join.T_fade[0]) | (np.abs(delta) > join.rho_fade[0])
+    liquid, vapor = dome.at(T[t < 0.0])[:, :, None]
     wanted[t < 0.0] &= (rho > liquid) | (rho < vapor)
     i, j = np.nonzero(wanted)
-    # Near Tc the two models themselves part quickly along rho, so a bend there costs less.
-    lenient = np.minimum((np.abs(t[i]) + 0.001) / 0.03, 1.0) ** 0.6
-    bends = [_second_differences(wanted, 0, np.ones(len(i))), _second_differences(wanted, 1, lenient)]
-    return States(fluid, T[i], rho[j]), sparse.vstack(bends, "csr")
+    gaps = _scaled_gaps(States(sides, T[i], rho[j]))
+    number = np.where(wanted, np.cumsum(wanted).reshape(wanted.shape) - 1, -1)
+    triples = np.vstack([sliding_window_view(number, 3, axis).reshape(-1, 3) for axis in range(2)])
+    before, middle, after = triples[(triples >= 0).all(axis=1)].T
+    penalty = 0.0
+    for weight, gap in zip(_SMOOTHING[1:], gaps[1:], strict=True):
+        bends = gap[before] - 2.0 * gap[middle] + gap[after]
+        penalty += weight**2 * (bends.T @ bends)
+    return gaps, penalty
 
 
-def _problem(fluid: Wide) -> tuple[sparse.csr_array, Vector, Vector]:
-    """The arguments of `_solve`."""
-    grid, differences = _grid(fluid)
-    T = fluid.critical.T * (1.0 - np.geomspace(6e-4, -_T_KNOTS[0], 200))
-    liquid, vapor = (States(fluid, T, rho) for rho in _saturated_densities(fluid, T))
-    on_grid = grid.gaps()
-    gaps = sparse.vstack([*on_grid, *liquid.gaps(), *vapor.gaps(), *saturation_gaps(liquid, vapor)], "csr")
-    if not np.isfinite(gaps.data).all():
-        raise ModelError("the two models disagree too much about the dome to be joined")
-    forced = [*(states.forced_gaps() for states in (grid, liquid, vapor)), np.zeros(2 * len(T))]
-    penalty = np.diag([_RIDGE**2] * _SPLINES + [0.0] * 3)
-    for weight, gap in zip(_SMOOTHING, on_grid, strict=True):
-        bends = weight * (differences @ gap)
-        penalty += (bends.T @ bends).toarray()
-    return gaps, np.maximum(np.concatenate(forced), _KNEE), penalty
+def _metastable(sides: Sides, saturated: States) -> list[Vector]:
+    """The gaps between saturation and the spinodal, where w = 0. They count for half."""
+    T, start = saturated.T[::2], saturated.rho[::2, 0]
+    end = np.full(len(start), sides.fluid.critical.rho)
+    spinodal = first_crossing(lambda rho: sides.reference.jet(T, rho).F_rr > 0.0, start, end)
+    rho = start[:, None] + _METASTABLE * (spinodal - start)[:, None]
+    i, j = np.nonzero(sides.weight(T, rho).f == 0.0)
+    typical = Linear(*(2.0 * value[::2][i] for value in saturated.linear(saturated.reference)))
+    return _scaled_gaps(States(sides, T[i, 0], rho[i, j]), typical)
 
 
-def _solve(gaps: sparse.csr_array, allowances: Vector, penalty: Vector) -> Vector:
+def _saturated(sides: Sides, dome: _Dome) -> list[Vector]:
+    """The gaps at the dome's edges and just inside them, and in coexistence itself."""
+    critical = sides.fluid.critical
+    depth = np.geomspace(depth_of_dome(sides.core, sides.fluid.join.rho_fade[0]), -_T_KNOTS[0], 100)
+    T = critical.T * (1.0 - depth)
+    liquid, vapor = (States(sides, T, rho) for rho in dome.at(T))
+    step_l, step_v, p = saturation_gaps(liquid, vapor)
+    p[:, -1] -= np.nan_to_num(sides.reference.saturation(T).p, nan=vapor.reference.p[:, 0])
+    coexistence = [step_l / _ALLOWED_DENSITY, step_v / _ALLOWED_DENSITY]
+    coexistence.append(p * (depth[:, None] > 0.003) / (vapor.reference.p * _ALLOWED_VAPOR_PRESSURE))
+    edges = [gap for side in (liquid, vapor) for gap in (*_scaled_gaps(side), *_metastable(sides, side))]
+    return edges + coexistence
+
+
+def _solve(gaps: Vector, penalty: Vector) -> Vector:
     """The unknowns. The matrices have one more column, for the part that depends on none of them."""
-    plain, extra = (gaps.T @ gaps).toarray() + penalty, np.zeros(len(allowances))
+    plain, extra = gaps.T @ gaps + penalty, np.zeros(len(gaps))
     for _ in range(_ROUNDS):
-        heavy = np.flatnonzero(extra > 0.01)
-        normal = plain + (gaps[heavy].T @ (gaps[heavy] * np.expm1(extra[heavy, None]))).toarray()
+        heavy = np.flatnonzero(extra > 0.05)
+        weighted = gaps[heavy] * np.sqrt(np.expm1(extra[heavy, None]))
+        normal = plain + weighted.T @ weighted
         size = np.sqrt(np.diag(normal)[:-1])
-        x = -np.linalg.solve(normal[:-1, :-1] / np.outer(size, size), normal[:-1, -1] / size) / size
+        factors = linalg.cho_factor(normal[:-1, :-1] / np.outer(size, size), check_finite=False)
+        x = -linalg.cho_solve(factors, normal[:-1, -1] / size) / size
+        misses = np.abs(gaps @ np.append(x, 1.0))
+        knee = max(_KNEE, np.quantile(misses, 0.98))
         # `extra` is the logarithm of the weight. Full steps would overshoot.
-        extra += (np.log1p((gaps @ np.append(x, 1.0) / allowances) ** _POWER) - extra) * (1.5 / _POWER)
+        extra += (np.log1p(np.minimum(misses / knee, 2.5) ** _POWER) - extra) * (1.5 / _POWER)
     return x
 
 
-def _join(unknowns: Vector) -> dict[str, Any]:
-    return {
-        "u0": float(unknowns[-2]),
-        "s0": float(unknowns[-1]),
-        "T_fade": _T_FADE,
-        "rho_fade": _RHO_FADE,
-        "T_knots": _T_KNOTS,
-        "rho_knots": _RHO_KNOTS,
-        "coefficients": unknowns[:-2].reshape(len(_T_KNOTS) - ORDER, -1).tolist(),
-    }
-
-
-def fit_join(contents: dict[str, Any], origin: str) -> dict[str, Any]:
-    """The [join] section for the other contents of a wide fluid's file. `origin` names it in errors."""
-    if contents.get("family") != "wide":
-        raise ModelError(f'{origin}: only a file with family = "wide" has a join')
-    fluid = catalogue.parse(contents | {"join": _join(np.zeros(_SPLINES + 2))}, origin)
-    assert isinstance(fluid, Wide)
-    if abs(fluid.reference.T / fluid.critical.T - 1.0) > _MAX_MISMATCH:
-        raise ModelError(
-            f"{origin}: the critical temperatures differ: {fluid.critical.T:g} K in the crossover model, "
-            f"{fluid.reference.T:g} K in {fluid.reference.name}"
-        )
-    return _join(_solve(*_problem(fluid)))
+def fit_join(fluid: Wide, reach: float) -> dict[str, Any]:
+    """The [join] section of a fluid that has a `blank_join`. `reach` is that of `Sides`."""
+    sides = Sides(fluid, reach)
+    dome = _Dome(sides)
+    on_grid, penalty = _one_phase(sides, dome)
+    gaps = np.vstack([*on_grid, *_saturated(sides, dome)])
+    if not np.isfinite(gaps).all():
+        raise ModelError("the two models disagree too much about the dome to be joined")
+    x = _solve(gaps, penalty + np.diag([_RIDGE**2] * (gaps.shape[1] - OTHERS) + [0.0] * OTHERS))
+    coefficients = COEFFICIENT_UNIT * np.rint(x[:-2] / COEFFICIENT_UNIT).reshape(len(_T_KNOTS) - ORDER, -1)
+    fitted = {"u0": float(x[-2]), "s0": float(x[-1]), "coefficients": coefficients.tolist()}
+    return fluid.join.model_dump() | fitted

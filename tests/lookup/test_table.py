@@ -5,11 +5,13 @@ import pytest
 
 import lookup
 from lookup import Phase, Status
+from lookup.models import catalogue
 from lookup.systems.interpolant import cell_axes
 from tablegen.fitting import Targets, measure, missed_tolerances
 from tablegen.fitting.accuracy import errors_between, hard_states
 
-PURE = [name for name in lookup.model_names() if name != "co2-ethane"]
+PURE = [name for name in catalogue.published() if name != "co2-ethane"]
+PURE += ["co2-wide", "water-wide", "ethane-wide"]
 
 
 @pytest.mark.parametrize("name", PURE)

@@ -1,5 +1,6 @@
 """The wide models against the crossover models inside, CoolProp outside, and both between."""
 
+import copy
 import json
 import sys
 
@@ -11,7 +12,7 @@ from scipy.interpolate import BSpline
 
 import lookup
 from lookup.exact import Model
-from lookup.models import catalogue
+from lookup.models import catalogue, coolprop
 from lookup.models.wide import basis_pieces
 from lookup.properties import PAIRS
 
@@ -30,7 +31,7 @@ def uniform():
 
 
 def core_of(wide):
-    return lookup.model(wide.definition.crossover.name)
+    return Model(wide.definition.crossover)
 
 
 def reference(wide, states, names):
@@ -83,9 +84,9 @@ def far_states(wide, uniform, count):
 
 
 def test_the_core_is_the_crossover_model(wide, uniform):
-    close = np.geomspace(1e-12, 5e-4, 500)
-    t = np.concatenate([uniform(-5e-4, 0.03, 3000), close, -close, [0.03, 0.03]])
-    states = one_phase(wide, t, np.append(uniform(-0.15, 0.15, 4000), [-0.15, 0.15]))
+    close = np.geomspace(1e-12, 2e-4, 500)
+    t = np.concatenate([uniform(-2e-4, 1 / 128, 3000), close, -close, [0.0078, 0.0078]])
+    states = one_phase(wide, t, np.append(uniform(-0.125, 0.125, 4000), [-0.1249, 0.1249]))
     expected = core_of(wide).state(T=states.T, rho=states.rho)
     for name in ("p", *RESPONSES):
         np.testing.assert_allclose(states[name], expected[name], rtol=1e-12)
@@ -93,7 +94,7 @@ def test_the_core_is_the_crossover_model(wide, uniform):
 
 def test_the_top_of_the_dome_is_the_crossover_models(wide):
     critical = wide.critical_point()
-    T = critical.T * (1.0 - np.geomspace(1e-14, 2e-4, 200))
+    T = critical.T * (1.0 - np.geomspace(1e-14, 1e-4, 200))
     found, expected = wide.saturation(T=T), core_of(wide).saturation(T=T)
     np.testing.assert_allclose(found.p, expected.p, rtol=1e-12)
     for side in ("liquid", "vapor"):
@@ -138,31 +139,48 @@ def between(wide, uniform):
     t = [uniform(-0.12, 0.4, 8000), 0.004 * np.sinh(uniform(-2.0, 3.6, 20000)), edges[0][0], edges[1][0]]
     delta = [uniform(-0.9, 1.3, 8000), uniform(-0.5, 0.5, 20000), edges[0][1] + 1e-9, edges[1][1] - 1e-9]
     t, delta = np.concatenate(t), np.concatenate(delta)
-    outside = (t < -5e-4) | (t > 0.03) | (np.abs(delta) > 0.15)
+    outside = (t < -2e-4) | (t > 1 / 128) | (np.abs(delta) > 0.125)
     return one_phase(wide, t[outside], delta[outside])
 
 
 def test_the_join_stays_close_to_the_reference_equation(wide, between):
-    """On the core's edge near Tc the crossover model is over 7 % off, so a sliver beside it is too."""
     t, delta = reduced(wide, between)
-    sliver = (np.abs(t) < 0.0015) & (delta > -0.15) & (delta < 0.2)
-    found = gaps(wide, between, ("p", *RESPONSES))
-    assert found[0].max() < 0.0015
-    assert found[1:, ~sliver].max() < 0.07
-    edge = one_phase(core_of(wide), np.linspace(-5e-4, 0.0015, 2000), 0.15)
-    assert gaps(wide, edge, RESPONSES).max() > 0.07
-    own = one_phase(core_of(wide), t[sliver], delta[sliver])
-    assert found[1:, sliver].max() < 1.02 * gaps(wide, own, RESPONSES).max()
+    distance, found = np.abs(t) + np.abs(delta / 1.7) ** 3, gaps(wide, between, ("p", *RESPONSES))
+    assert found[0, distance > 0.01].max() < 5e-4
+    for beyond, allowed in ((0.1, 0.006), (0.03, 0.025), (0.01, 0.05)):
+        assert found[1:, distance > beyond].max() < allowed
+
+
+def test_the_gaps_that_it_states_hold_at_other_states(wide, between):
+    t, delta = reduced(wide, between)
+    distance, found = np.abs(t) + np.abs(delta / 1.7) ** 3, gaps(wide, between, ("p", *RESPONSES))
+    for stated in wide.definition.agreement.gaps:
+        beyond = found[:, distance > stated.beyond]
+        assert 0.5 * stated.p < beyond[0].max() < 1.02 * stated.p
+        assert 0.5 * stated.responses < beyond[1:].max() < 1.02 * stated.responses
+
+
+@pytest.mark.parametrize(
+    ("name", "p", "T", "rho"),
+    [
+        ("water-wide", 22.1e6, 647.25, 280.1357),
+        ("water-wide", 21e6, 643.0, 199.5002),
+        ("co2-wide", 7e6, 301.84, 303.6144),
+        ("co2-wide", 7.39e6, 304.2, 496.5915),
+    ],
+)
+def test_densities_beside_the_critical_point_are_the_reference_equations(name, p, T, rho):
+    assert lookup.model(name).state(p=p, T=T).rho == pytest.approx(rho, rel=0.01)
 
 
 def test_saturation_is_the_reference_equations(wide):
     Tc, fluid = wide.critical_point().T, wide.definition.reference.name
-    T = np.append(Tc - np.geomspace(1.0, 0.12 * Tc, 300), np.linspace(0.88 * Tc, wide.T_range[0], 100))
+    T = np.append(Tc * (1.0 - np.geomspace(0.003, 0.12, 300)), np.linspace(0.88 * Tc, wide.T_range[0], 100))
     dome = wide.saturation(T=T)
-    np.testing.assert_allclose(dome.p, PropsSI("P", "T", T, "Q", 0, fluid), rtol=0.0015)
+    np.testing.assert_allclose(dome.p, PropsSI("P", "T", T, "Q", 0, fluid), rtol=2e-4)
     for quality, side in enumerate((dome.liquid, dome.vapor)):
         expected = PropsSI("D", "T", T, "Q", quality, fluid)
-        np.testing.assert_allclose(side.rho, expected, rtol=0.01)
+        np.testing.assert_allclose(side.rho, expected, rtol=0.004)
         np.testing.assert_allclose(side.rho[300:], expected[300:], rtol=1e-8)
     np.testing.assert_allclose(dome.liquid.g, dome.vapor.g, rtol=0, atol=1e-5)
 
@@ -226,13 +244,16 @@ def test_two_states_of_a_carbon_dioxide_cycle():
     assert pytest.approx((524.8, 328.6), abs=0.1) == (heated.T, compressed.T)
 
 
-def test_the_range_holds_the_dome_and_100_megapascal(wide):
-    fluid, (T_min, T_max) = wide.definition.reference.name, wide.T_range
-    assert 0.0 < T_min - PropsSI("Ttriple", fluid) < 0.02
-    assert T_max == (675.0 if fluid == "Ethane" else 1100.0)
-    assert wide.rho_range[0] <= min(0.01, wide.saturation(T=T_min).vapor.rho)
-    assert wide.state(T=np.linspace(T_min, T_max, 50), rho=wide.rho_range[1]).p.min() > 100e6
-    assert wide.state(T=T_min, quality=np.array([0.0, 0.5, 1.0])).valid.all()
+@pytest.mark.parametrize(
+    ("name", "T", "rho"),
+    [
+        ("co2-wide", (216.6, 1100.0), (0.01, 1310.0)),
+        ("water-wide", (273.17, 1100.0), (0.004, 1050.0)),
+        ("ethane-wide", (90.37, 675.0), (4e-5, 690.0)),
+    ],
+)
+def test_the_range_holds_that_of_the_first_release(name, T, rho):
+    assert np.isfinite(lookup.model(name).state(T=np.array(T)[:, None], rho=np.array(rho)).p).all()
 
 
 @pytest.mark.parametrize("name", ["co2-wide", "ethane-wide"])
@@ -244,9 +265,9 @@ def test_valid_ends_at_the_melting_line(name):
     assert not wide.state(p=p, T=T - 0.02).valid.any()
 
 
-def test_valid_ends_at_the_highest_pressure_of_the_reference(wide):
-    p = PropsSI("pmax", wide.definition.reference.name) * np.array([0.999, 1.001])
-    assert wide.state(p=p, T=wide.T_range[1]).valid.tolist() == [True, False]
+@pytest.mark.parametrize(("name", "p"), [("co2-wide", 800e6), ("water-wide", 850e6)])
+def test_valid_ends_at_the_highest_pressure_of_the_equation_or_the_viscosity(name, p):
+    assert lookup.model(name).state(p=[0.999 * p, 1.001 * p], T=1100.0).valid.tolist() == [True, False]
 
 
 def test_ethane_is_not_valid_near_the_pole_of_its_viscosity():
@@ -276,8 +297,17 @@ def test_only_an_unexpanded_file_needs_coolprop(stored, monkeypatch):
         again.state(p=8e6, T=[250.0, 310.0, 900.0]).h.tolist()
         == co2.state(p=8e6, T=[250.0, 310.0, 900.0]).h.tolist()
     )
-    with pytest.raises(lookup.ModelError, match=r"crossover-tables\[wide\]"):
+    with pytest.raises(lookup.ModelError, match="pip install CoolProp"):
         catalogue.load("co2-wide")
+
+
+def test_a_changed_equation_is_noticed_and_the_refit_named(monkeypatch):
+    changed = copy.deepcopy(coolprop.description("Argon"))
+    changed["EOS"][0]["alphar"][0]["n"][3] *= 1.0 + 1e-9
+    monkeypatch.setattr(coolprop, "description", lambda fluid: changed)
+    with pytest.raises(lookup.ModelError, match=r'not the one .* `python -m tablegen.join "argon-wide"`'):
+        catalogue.load("Ar")
+    assert catalogue.load("Ar-reference").name == "argon-reference"
 
 
 @pytest.mark.parametrize(
@@ -291,8 +321,8 @@ def test_only_an_unexpanded_file_needs_coolprop(stored, monkeypatch):
         (lambda d: d["reference"]["terms"][0].update(d=10**9), "reference.terms.0.d"),
         (lambda d: d["critical"].update(T=304.0), "that of the crossover model"),
         (lambda d: d.update(crossover="co2-linear"), "not a built-in six-term model"),
-        (lambda d: d.update(reference="Watr"), "did you mean 'Water'"),
-        (lambda d: d.update(reference="Air"), "unsupported terms"),
+        (lambda d: d.update(reference="Watr"), "did you mean 'water'"),
+        (lambda d: d.update(reference="Air"), "it is a blend"),
     ],
 )
 def test_a_faulty_definition_is_refused(stored, damage, message):

@@ -7,11 +7,13 @@ import pytest
 
 import lookup
 from lookup import Phase, Status
+from lookup.models import catalogue
 from lookup.properties import PAIRS
 from tablegen.fitting.accuracy import hard_states
 
 STATES = int(os.environ.get("CROSSOVER_STATES", 0))
-PURE = [name for name in lookup.model_names() if name != "co2-ethane"]
+PURE = [name for name in catalogue.published() if name != "co2-ethane"]
+PURE += ["co2-wide", "water-wide", "ethane-wide"]
 INVERSE = list(PAIRS)[1:]
 EPS = np.finfo(float).eps
 
