@@ -3,6 +3,8 @@
 import contextlib
 import io
 import json
+import os
+import stat
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -49,6 +51,15 @@ def _lines(path: Path, encoding: str | None) -> list[str]:
         return read_lines(file, encoding)
 
 
+def _refuse_printing_into(*inputs: Path | None) -> None:
+    """As `>> points.csv` would."""
+    for path in filter(None, inputs):
+        with contextlib.suppress(OSError):
+            source = os.fstat(sys.stdin.fileno()) if str(path) == "-" else path.stat()
+            if stat.S_ISREG(source.st_mode) and os.path.samestat(source, os.fstat(sys.stdout.fileno())):
+                raise ValueError(f"the output is redirected to the input {path}: choose another file")
+
+
 def query(
     path: TablePath,
     inputs: Annotated[
@@ -69,6 +80,10 @@ def query(
         str | None,
         typer.Option(metavar="A,B", help="The columns to use, if the file has more than one pair."),
     ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="'T (K)=HEADING'", help="Say which column holds an input, and in which unit."),
+    ] = None,
     decimal: Annotated[str | None, typer.Option(metavar=".|,", help="The file's decimal mark.")] = None,
     encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="The file's encoding, if it is not Unicode.")
@@ -81,24 +96,33 @@ def query(
     import lookup
     from tablegen.points.answers import chosen_properties
     from tablegen.points.batch import write_results
+    from tablegen.points.headings import chosen_columns
     from tablegen.points.quantities import assignments, typed_value
     from tablegen.points.sheet import Sheet
 
     constants = {name: typed_value(name, text) for name, text in assignments(inputs or ()).items()}
-    if csv is None and (pair or decimal or encoding or verbatim):
-        raise ValueError("--pair, --decimal, --encoding and --verbatim go with --csv")
+    if csv is None and (pair or column or decimal or encoding or verbatim):
+        raise ValueError("--pair, --column, --decimal, --encoding and --verbatim go with --csv")
     if csv is None and not constants:
         raise ValueError("give an input pair, such as T=305 rho=400, or --csv FILE")
     if csv is not None and as_json:
         raise ValueError("--csv prints CSV, so it takes no --json")
     if decimal not in (None, ".", ","):
         raise ValueError(f"--decimal is . or , and not {decimal!r}")
+    _refuse_printing_into(path, csv)
     table = lookup.open(path)
     names, arguments = chosen_properties(table, props), constants | {"exact": exact, "phase": phase}
     if csv is None:
         return _print_state(table, names, arguments, as_json)
     lines = _lines(csv, encoding)
-    sheet = Sheet(lines, constants=constants, pair=_pair(pair), mixture=table.is_mixture, decimal=decimal)
+    sheet = Sheet(
+        lines,
+        constants=constants,
+        pair=_pair(pair),
+        mixture=table.is_mixture,
+        chosen=chosen_columns(column or []),
+        decimal=decimal,
+    )
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="")
     tally = write_results(table, sheet, names, arguments, sys.stdout, verbatim)

@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import logging
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, TextIO
@@ -11,6 +12,8 @@ import numpy as np
 from lookup.fluid import Fluid
 from tablegen.points.answers import plain
 from tablegen.points.sheet import Point, Sheet
+
+log = logging.getLogger("tablegen")
 
 _BATCH = 20_000
 _FORMULA = re.compile(r"\s*(?![+-][\d.,]+([eE][+-]?\d+)?\s*$)[=+@-]")
@@ -42,6 +45,7 @@ def write_results(
     """
     names = list(dict.fromkeys([*sheet.columns, *props, "status"]))
     _answers(fluid, sheet, [], names, arguments)  # so that a malformed call is refused before any output
+    log.info("reading %s", sheet.describe_columns())
     text = list if verbatim else _escaped
     writer = csv.writer(_UnixLines(file))
     writer.writerow([*text(_distinct(sheet.other_headings, {*names, "error"})), *names, "error"])

@@ -15,6 +15,12 @@ _NAMES = {name.lower(): name for name in UNITS} | {
     "density": "rho",
     "\N{GREEK SMALL LETTER RHO}": "rho",
     "pressure": "p",
+    "absolute pressure": "p",
+    "abs pressure": "p",
+    "pressure absolute": "p",
+    "pressure abs": "p",
+    "p abs": "p",
+    "pabs": "p",
     "enthalpy": "h",
     "specific enthalpy": "h",
     "entropy": "s",
@@ -34,7 +40,7 @@ _PLAIN = re.compile(r"-?\d{1,40}(?:([.,])\d{1,40})?")  # most cells, which can s
 
 def input_name(text: str) -> str | None:
     """The input that a word stands for, whatever its case: "Temperature" gives "T"."""
-    return _NAMES.get(" ".join(text.lower().replace("_", " ").split()))
+    return _NAMES.get(re.sub(r"[\s_]+|(?<=\w)-(?=\w)", " ", text.lower()).strip())
 
 
 def _readings(text: str) -> tuple[dict[str, Decimal], str]:
@@ -53,6 +59,11 @@ def _readings(text: str) -> tuple[dict[str, Decimal], str]:
 
 def is_number(text: str) -> bool:
     return bool(_PLAIN.fullmatch(text) or _readings(text)[0])
+
+
+def unit_in(text: str) -> str:
+    """What follows the number in a text such as "7.5 MPa"."""
+    return _readings(text)[1]
 
 
 def proven_mark(name: str, text: str) -> str | None:
@@ -116,7 +127,7 @@ def typed_range(name: str, text: str) -> tuple[float, float]:
     ends = text.split(":")
     if len(ends) != 2:
         raise ValueError(f"{name} takes a range LOW:HIGH, not {text!r}")
-    low_unit, high_unit = (_readings(end)[1] for end in ends)
+    low_unit, high_unit = map(unit_in, ends)
     if low_unit and not high_unit:
         raise ValueError(f"the upper end of {name}={text} needs a unit too")
     high = typed_value(name, ends[1])

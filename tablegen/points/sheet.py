@@ -6,10 +6,12 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from lookup.text.units import SI, unit_of
-from tablegen.points.header import Column, Pair, candidates, find_header, input_columns
-from tablegen.points.quantities import is_number, proven_mark, si_value
-from tablegen.points.text import Row, rows
+from lookup.text.units import SI, symbol_of
+from tablegen.points import unit_rows
+from tablegen.points.header import MAX_HEADER_LENGTH, Pair, Wanted, find_header, input_columns
+from tablegen.points.headings import Chosen, candidates
+from tablegen.points.quantities import is_number, proven_mark, si_value, unit_in
+from tablegen.points.text import Row, rows, uncommented, with_units_joined
 
 
 class Point(NamedTuple):
@@ -25,7 +27,7 @@ class Sheet:
     """Iterates over points. Raises ValueError at once for whatever concerns the file as a whole.
 
     `constants` are the inputs that the caller supplies for all rows, and `pair` says which two inputs to
-    use where the header names more. `decimal` is the decimal mark, if it is known.
+    use where the header names more. `chosen` gives the meaning of headings, and `decimal` the decimal mark.
     """
 
     def __init__(
@@ -35,16 +37,19 @@ class Sheet:
         constants: Collection[str] = (),
         pair: Pair | None = None,
         mixture: bool = False,
+        chosen: Chosen | None = None,
         decimal: str | None = None,
     ) -> None:
-        self._lines = lines
-        self._header, self._dialect = find_header(lines, constants)
-        self.columns = input_columns(self._header, constants, pair, mixture)
+        self._lines, self._chosen = lines, chosen or {}
+        wanted = Wanted(constants, pair, mixture, self._chosen)
+        self._header, self._dialect = find_header(lines, wanted)
+        self.columns = input_columns(self._header, wanted)
         used = {column.position for column in self.columns.values()}
         self._kept = [position for position in range(len(self._header.cells)) if position not in used]
-        self._headings, self._titled = [self._header.cells], _filled_width(self._header.cells)
-        self._read_unit_row()
-        self._refuse_unit_columns()
+        self._titled = _filled_width(self._header.cells)
+        self._not_data = [next(rows(lines, self._dialect, self._header.line - 1)).cells]
+        self._read_unit_rows()
+        self._refuse_stray_units()
         proven, width = self._survey()
         self._kept = [position for position in self._kept if position < width]
         self._marks, self._usual = decimal or ".,", decimal or self._usual_mark(proven)
@@ -53,54 +58,77 @@ class Sheet:
     def other_headings(self) -> list[str]:
         return [self._header.cells[position] for position in self._kept]
 
+    def describe_columns(self) -> str:
+        """Which columns are the inputs, and in which units."""
+        parts = []
+        for name, column in self.columns.items():
+            unit = symbol_of(name, column.unit or SI)
+            phrase = "as a fraction" if unit == "1" else f"in {unit}"
+            proviso = " unless a cell has its own unit" if column.unit is None else ""
+            parts.append(f"{name} from column {column.position + 1}, {column.heading!r}, {phrase}{proviso}")
+        return "; ".join(parts)
+
+    def _below_header(self) -> Iterator[Row]:
+        below = itertools.islice(rows(self._lines, self._dialect, self._header.line - 1), 1, None)
+        return (row for row in below if row.cells not in self._not_data)
+
+    def _is_remark(self, row: Row) -> bool:
+        if not re.match(r"#(\s|$)", row.cells[0]):
+            return False
+        return self._dialect.delimiter == " " or not self._has_numbers(row)
+
     def _rows(self) -> Iterator[Row]:
         """The rows of data, without comments and repeats of the header."""
-        for row in itertools.islice(rows(self._lines, self._dialect, self._header.line - 1), 1, None):
-            remark = re.match(r"#(\s|$)", row.cells[0]) and not any(map(is_number, self._cells(row)))
-            if not remark and row.cells not in self._headings:
-                yield row
+        return itertools.filterfalse(self._is_remark, self._below_header())
 
     def _cells(self, row: Row) -> list[str]:
-        return [row.cells[c.position] if c.position < len(row.cells) else "" for c in self.columns.values()]
+        return unit_rows.cells_under(self.columns, row)
 
-    def _holds_units(self, cells: list[str]) -> bool:
-        """One known unit is enough, or brackets throughout, so that an unknown unit is refused in turn."""
-        if any(is_number(cell) for cell in cells if cell.strip() != "1"):
-            return False
-        named = ["" if cell.strip() in ("1", "-") else cell for cell in cells]
-        return any(map(_is_unit, self.columns, named)) or all(re.match(r"\s*[(\[]", cell) for cell in cells)
+    def _has_numbers(self, row: Row) -> bool:
+        return any(map(is_number, self._cells(row)))
 
-    def _read_unit_row(self) -> None:
-        """Take the units from a row of them under the header, if there is one."""
-        row = next(self._rows(), None)
-        if row is None or not self._holds_units(self._cells(row)):
+    def _as_units(self, row: Row) -> Row | None:
+        """The row as a cell for each heading, if it is a row of units."""
+        first, *others = uncommented(row.cells, self._dialect) or [""]
+        units = Row(row.line, [first.lstrip("# "), *others])
+        if self._dialect.delimiter == " ":
+            units = Row(row.line, with_units_joined(units.cells, to_names=False))
+        # Between spaces nothing holds the place of an empty cell, and a title need not line up at all.
+        must_line_up = self._dialect.delimiter == " " or row.line < self._header.line or self._is_remark(row)
+        if must_line_up and len(units.cells) != len(self._header.cells):
+            return None
+        return units if unit_rows.holds_units(self.columns, units) else None
+
+    def _read_unit_rows(self) -> None:
+        """Take the units from a row of them just above the header or just under it."""
+        above = list(rows(self._lines[: self._header.line - 1], self._dialect))[-1:]
+        for row in [*above, *itertools.islice(self._below_header(), 1)]:
+            if (units := self._as_units(row)) is None:
+                continue
+            self._not_data.append(row.cells)
+            self.columns = unit_rows.with_units_of(self.columns, units)
+            headings = self._header.cells.copy()
+            for position in self._kept:
+                if position < len(units.cells) and (text := units.cells[position].strip(" ()[]")):
+                    headings[position] += f" ({text})"
+            self._header = Row(self._header.line, headings)
+
+    def _refuse_stray_units(self) -> None:
+        """For an input that would be read as SI: a unit in a title, a comment or another column."""
+        first = next(filter(self._has_numbers, self._rows()), None)
+        if first is None:
             return
-        self._headings.append(row.cells)
-        for (name, column), text in zip(self.columns.items(), self._cells(row), strict=True):
-            try:
-                unit = unit_of(name, text) if text.strip() else column.unit
-            except ValueError as error:
-                raise ValueError(f"line {row.line}: {error}") from None
-            if column.unit not in (None, unit):
-                raise ValueError(f"line {row.line} gives {column.heading!r} another unit, {text!r}")
-            self.columns[name] = Column(column.position, column.heading, unit)
-        for position in self._kept:
-            if position < len(row.cells) and (text := row.cells[position].strip(" ()[]")):
-                self._header = Row(self._header.line, self._header.cells.copy())
-                self._header.cells[position] += f" ({text})"
-
-    def _refuse_unit_columns(self) -> None:
-        """A column like "p_unit" would pass through as text, while its input was read as SI."""
-        bare = [name for name, column in self.columns.items() if column.unit is None]
+        cells = zip(self.columns.items(), self._cells(first), strict=True)
+        bare = {name: column for (name, column), cell in cells if column.unit is None and not unit_in(cell)}
+        taken = {
+            row.line for row in rows(self._lines[: first.line], self._dialect) if row.cells in self._not_data
+        }
+        for number, line in enumerate(self._lines[: first.line - 1], 1):
+            if number not in taken:
+                unit_rows.refuse_units_in_prose(bare, number, line[:MAX_HEADER_LENGTH])
         for position, heading in enumerate(self._header.cells):
-            for row in self._rows() if bare and "unit" in heading.lower() else ():
-                text = row.cells[position].strip(" -") if position < len(row.cells) else ""
-                for name in bare:
-                    if len(text) > 1 and _is_unit(name, text) and unit_of(name, text) != SI:
-                        raise ValueError(
-                            f"line {row.line} has a unit in a column of its own, {heading!r}; "
-                            f"put it in the heading, as in '{name} ({text})'"
-                        )
+            if bare and "unit" in heading.lower():
+                unit_rows.refuse_unit_column(bare, position, heading, self._rows())
 
     def _survey(self) -> tuple[set[str | None], int]:
         """The decimal marks that the inputs prove, and how many columns hold anything.
@@ -112,8 +140,11 @@ class Sheet:
         for row in self._rows():
             cells = self._cells(row)
             if not any(map(is_number, cells)) and (
-                all(_is_unit(name, cell.strip(" -")) for name, cell in zip(self.columns, cells, strict=True))
-                or self.columns.keys() <= candidates(row.cells)[0].keys()
+                all(
+                    unit_rows.is_unit(name, cell.strip(" -"))
+                    for name, cell in zip(self.columns, cells, strict=True)
+                )
+                or self.columns.keys() <= candidates(row.cells, self._chosen).columns.keys()
             ):
                 raise ValueError(f"line {row.line} starts a second table with other headings; split the file")
             for name, cell in zip(self.columns, cells, strict=True):
@@ -160,11 +191,3 @@ def _filled_width(cells: list[str]) -> int:
     while width and not cells[width - 1].strip():
         width -= 1
     return width
-
-
-def _is_unit(name: str, text: str) -> bool:
-    try:
-        unit_of(name, text)
-    except ValueError:
-        return False
-    return bool(text.strip())

@@ -73,3 +73,23 @@ def _split_loosely(line: str, dialect: Dialect) -> list[str]:
     if line.count('"') % 2 == 0 and len(line) < csv.field_size_limit():
         return next(csv.reader([line], delimiter=dialect.delimiter, skipinitialspace=dialect.padded))
     return line.split(dialect.delimiter.strip(" ") or None)
+
+
+def uncommented(cells: list[str], dialect: Dialect) -> list[str]:
+    """Without the "#" that numpy.savetxt puts before a header, which between spaces is a cell of its own."""
+    return cells[1:] if dialect.delimiter == " " and cells[0] == "#" else cells
+
+
+def with_units_joined(words: list[str], to_names: bool = True) -> list[str]:
+    """Cells that spaces have cut apart, such as "(kJ/kg", "K)"; with `to_names`, also "T", "(K)"."""
+    cells: list[str] = []
+    for word in words:
+        last = cells[-1] if cells else ""
+        unfinished = last.endswith("/") or last.count("(") + last.count("[") > last.count(")") + last.count(
+            "]"
+        )
+        if last and (unfinished or (to_names and word.startswith(("(", "[", "/", "°")))):
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word)
+    return cells

@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import io
 import json
@@ -68,6 +69,22 @@ def test_a_batch_keeps_text_and_survives_bad_rows(cli, store_path, table):
     assert [row["status"] for row in rows] == ["INTERPOLATED", "BAD_INPUT", "OUT_OF_RANGE", "INTERPOLATED"]
     assert [bool(row["error"]) for row in rows] == [False, True, True, False]
     assert [float(rows[i]["cp"]) for i in (0, 3)] == list(table("co2").state(p=7.9e6, T=[308.65, 313.15]).cp)
+
+
+def test_the_columns_and_units_are_always_reported(cli, store_path):
+    Path("points.csv").write_text("T_f,T_w,P [bar]\n310,320,80\n")
+    code, out, err = cli("query", store_path("co2"), "--csv", "points.csv")
+    assert (code, out, "'T_f' is ambiguous" in err) == (1, "", True)
+    code, out, err = cli("query", store_path("co2"), "--csv", "points.csv", "--column", "T (K)=T_f")
+    assert (code, rows_of(out)[0]["T"]) == (0, "310.0")
+    assert err == "reading p from column 3, 'P [bar]', in bar; T from column 1, 'T_f', in K\n"
+
+
+def test_results_are_not_added_to_the_file_of_points(cli, store_path):
+    Path("points.csv").write_text("T,rho\n305,400\n")
+    with open("points.csv", "a") as file, contextlib.redirect_stdout(file):
+        code, _, err = cli("query", store_path("co2"), "--csv", "points.csv")
+    assert (code, "redirected" in err, Path("points.csv").read_text()) == (1, True, "T,rho\n305,400\n")
 
 
 def test_text_never_becomes_a_formula_unless_asked(cli, store_path):

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tablegen.points import text
+from tablegen.points.headings import chosen_columns
 from tablegen.points.sheet import Sheet
 
 PLAIN = "id,T,p\n007,308.65,7900000\né,304.4,7425000\n"
@@ -42,6 +43,19 @@ def read(contents, encoding=None, **options):
         "id;T, °C;p in bar\n007;35,5;79\né;31,25;74,25\n",
         "id,T_degC,p/kPa\n007,35.5,7900\né,31.25,7425\n",
         "id,T,p\n,[°C],MPa\n007,35.5,7.9\né,31.25,7.425\n",
+        ",°C,MPa\nid,T,p\n007,35.5,7.9\né,31.25,7.425\n",
+        "Run 4\nUnits:;C;bar\n\nid;T;p\n007;35,5;79\né;31,25;74,25\n",
+        "id,T,p\n# ,degC,bar\n007,35.5,79\né,31.25,74.25\n",
+        "# id T p\n# - degC bar\n007 35.5 79\n# run 2\né 31.25 74.25\n",
+        "id,T_C,p_bar\n007,35.5,79\né,31.25,74.25\n",
+        "id,T_F,p_kPa\n007,95.9,7900\né,88.25,7425\n",
+        "id,temp_c,pressure_bar\n007,35.5,79\né,31.25,74.25\n",
+        "id  T (K)  p (MPa)\n007 308.65 7.9\né 304.4 7.425\n",
+        "id T [deg C] p / MPa\n007 35.5 7.9\né 31.25 7.425\n",
+        'id "T (K)" "p (MPa)"\n007 308.65 7.9\né 304.4 7.425\n',
+        "id  T in K  Absolute Pressure (MPa)\n007 308.65 7.9\né 304.4 7.425\n",
+        "Run at 80 bar and 35 °C\n" + PLAIN,
+        "Inputs, T, h\nby the rig\n" + PLAIN,
         "id,T,p\n007,35.5 °C,7.9MPa\né,304.4 K,74.25 bar\n",
     ],
 )
@@ -104,6 +118,28 @@ def test_a_number_that_reads_two_ways_is_settled_or_reported():
         ("T (K),p\ndegC,Pa\n30,1000\n", {}, "another unit"),
         ("T,p\n305,8e6\nT (degC),p\n32,8e6\n", {}, "line 3 starts a second table"),
         ("T,p,p_unit\n305,8e6,Pa\n305,80,bar\n", {}, "line 3 has a unit in a column of its own"),
+        *(
+            (f"{T},T_w,p\n310,320,8e6\n", {}, "ambiguous.*subscript")
+            for T in ("T_f", "T_c", "T_r", "T_R", "T f")
+        ),
+        ("temp_f,temp_w,p\n310,320,8e6\n", {}, r"--column 'T \(K\)=temp_f' or --column 'T \(degF\)=temp_f'"),
+        ("r,T(r),p\n1,560,8e6\n", {}, "subscript"),
+        ("t,T_c,p\n305,32,8e6\n", {}, "'T_c' is ambiguous"),
+        ("t,T_wall,p\n305,310,8e6\n", {}, "may be the time"),
+        ("T,p_atm\n305,1.013\n", {}, "subscript"),
+        ("T,p,x_1\n305,8e6,0.3\n", {"mixture": True}, "subscript"),
+        ("x,y,z,T,p\n0,0,0,305,8e6\n", {"mixture": True}, "may be a coordinate"),
+        ("rho,u,v,w\n400,3,2,1\n", {}, "may be a velocity"),
+        ("nodenumber,pressure,temperature\n1,900,305\n", {}, "gauge"),
+        ("pressure,absolute-pressure (inHg),temperature\n900,30,305\n", {}, "gauge"),
+        ("degC,psig\nT,p\n30,1000\n", {}, "line 1.*psig"),
+        ("degC,bar\nid,T,p\n1,30,80\n", {}, "line 1 speaks of degC"),
+        ("Pressures in bar.\n\nT,p\n305,80\n", {}, "line 1 speaks of bar"),
+        ("Units: C, Pa\nby the rig\nT,p\n30,8e6\n", {}, "line 1 speaks of C"),
+        ("T,p\n# all in psig\n305,1000\n", {}, "line 2 speaks of psig"),
+        ("id T p\nK MPa\n1 305 8\n", {}, "line 2 speaks of MPa"),
+        ("T,p,T_unit\n305,8e6,F\n", {}, "a column of its own"),
+        ("T,p\n305,8e6\n", {"chosen": chosen_columns(["x (%)=z"])}, "'z', which is not a heading"),
         ("T,rho,p\n305,400,7e6\n", {}, "--pair T,rho or --pair p,T"),
         ("T,Temperature,rho\n305,306,400\n", {}, "could be T"),
         ("T,rho\n305,400\n", {"mixture": True}, "x needs a column"),
@@ -123,6 +159,29 @@ def test_options_settle_a_file():
     assert read(PLAIN.encode("cp1252"), "cp1252")[1].others == ["é"]
     assert read("T,rho,p\n305,400,7e6\n", pair=("p", "T"))[0][1:3] == ([7e6, 305.0], ["400"])
     assert read("T\n305\n", constants=["p"])[0].inputs == [305.0]
+
+
+@pytest.mark.parametrize(
+    "contents",
+    [
+        "pressure,absolute-pressure,temperature\n900,8e6,305\n",
+        "Pressure [ Pa ], Absolute Pressure [ bar ], Temperature [ K ]\n900, 80, 305\n",
+        "p,p_abs_MPa,T\n900,8,305\n",
+        "T_c,p,T\n304.1,8e6,305\n",
+    ],
+)
+def test_the_sure_column_wins_over_one_that_reads_two_ways(contents):
+    assert read(contents)[0].inputs == [8e6, 305.0]
+
+
+@pytest.mark.parametrize(("option", "T"), [("T (K)=T_f", 302.0), ("T[degF]=T_f", 423.15), ("T_K=T_w", 320.0)])
+def test_a_column_can_be_named(option, T):
+    assert read("T_f,T_w,p\n302,320,8e6\n", chosen=chosen_columns([option]))[0].inputs == [8e6, T]
+
+
+def test_a_named_column_needs_its_unit():
+    with pytest.raises(ValueError, match="its unit"):
+        chosen_columns(["T=T_wall (degC)"])
 
 
 def test_the_size_limit(monkeypatch):
