@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import h5py
 from rich.console import Console
 from rich.filesize import decimal
 from rich.progress import MofNCompleteColumn, Progress
@@ -23,7 +24,7 @@ from tablegen.building.measurement import measure_errors, sample_size
 from tablegen.building.plan import Plan, make_plan
 from tablegen.building.runners import Receiver, Runner, run_in_threads
 from tablegen.building.tiles import Tile
-from tablegen.building.workspace import InOrder, Workspace, check_output, claim
+from tablegen.building.workspace import InOrder, Workspace, check_output, claim, refuse_folder
 from tablegen.dense.variables import stored_type
 from tablegen.errors import BuildError
 from tablegen.recipe import Recipe, Source
@@ -41,8 +42,17 @@ def _output_path(source: Source, recipe: Recipe, output: str | os.PathLike[str] 
     if output is None:
         name = source if isinstance(source, str | os.PathLike) else recipe.model
         output = Path("outputs", f"{Path(name).stem}.h5")
+    refuse_folder(output)
     path = Path(output)
     return Path(os.path.realpath(path)) if path.is_symlink() else path
+
+
+def _refuse_own_input(output: Path, *sources: Any) -> None:
+    """A table is no input, though it may have the name of a built-in model."""
+    for source in sources:
+        is_file = isinstance(source, str | os.PathLike) and os.path.isfile(source)
+        if is_file and output.is_file() and output.samefile(source) and not h5py.is_hdf5(output):
+            raise BuildError(f"{output} is an input of this build: choose another output")
 
 
 def _check_space(plan: Plan, workspace: Workspace) -> None:
@@ -60,22 +70,27 @@ def _check_space(plan: Plan, workspace: Workspace) -> None:
 
 @contextlib.contextmanager
 def _runner(
-    recipe: Recipe, client: "Client | None", workers: int | None, scheduler: str | os.PathLike[str] | None
+    recipe: Recipe,
+    client: "Client | None",
+    workers: int | None,
+    scheduler: str | os.PathLike[str] | None,
+    wait: float,
 ) -> Iterator[Runner]:
     if client is None and workers is None and scheduler is None and recipe.cluster is None:
         yield run_in_threads
         return
-    from tablegen.building import cluster
+    from tablegen.building import cluster, jobs
 
-    connection: contextlib.AbstractContextManager[Any] = contextlib.nullcontext(client)
-    if workers is not None:
-        connection = cluster.local_workers(workers)
-    elif scheduler is not None:
-        connection = cluster.running_scheduler(scheduler)
-    elif client is None and recipe.cluster is not None:
-        connection = cluster.batch_jobs(recipe.cluster)
-    with connection as connected:
-        yield functools.partial(cluster.run_on_cluster, connected)
+    with contextlib.ExitStack() as stack:
+        if client is not None:
+            connection = cluster.Connection(client)
+        elif workers is not None:
+            connection = cluster.Connection(stack.enter_context(cluster.local_workers(workers)))
+        elif scheduler is not None:
+            connection = cluster.Connection(stack.enter_context(cluster.running_scheduler(scheduler)))
+        elif recipe.cluster is not None:
+            connection = stack.enter_context(jobs.batch_jobs(recipe.cluster))
+        yield functools.partial(cluster.run_on_cluster, connection, wait)
 
 
 @dataclass(frozen=True)
@@ -152,6 +167,7 @@ def build(
     scheduler: str | os.PathLike[str] | None = None,
     force: bool = False,
     progress: bool = False,
+    wait: float = 86400.0,
 ) -> Path:
     """Build a store and return its path. Run again after an interruption, it resumes.
 
@@ -170,6 +186,8 @@ def build(
         Replace an existing file, once the new one is whole.
     progress
         Draw progress bars on standard error.
+    wait
+        The seconds that a cluster may go without any worker before the build stops.
 
     Raises `RecipeError` or `lookup.ModelError` for what is asked, and `BuildError` for what goes wrong.
     """
@@ -177,10 +195,13 @@ def build(
         raise ValueError("choose one place to run: a client, local workers or a scheduler")
     if grid is not None and len(grid) not in (2, 3):
         raise ValueError(f"grid takes the nodes in (T, rho) or (T, rho, x), not {grid!r}")
+    if not wait > 0:
+        raise ValueError(f"wait is a positive number of seconds, not {wait!r}")
     loaded = Recipe.load(recipe)
     if grid is not None:
         loaded = loaded.with_grid(**dict(zip(("T", "rho", "x"), map(operator.index, grid), strict=False)))
     path = _output_path(recipe, loaded, output)
+    _refuse_own_input(path, recipe, loaded.model, scheduler)
     check_output(path, force)
     plan = make_plan(loaded)
     fingerprint = tiles.fingerprint_of(plan)
@@ -191,7 +212,7 @@ def build(
         _check_space(plan, workspace)
         tiles.load_kernels(plan)
         try:
-            with _runner(loaded, client, workers, scheduler) as run, bar:
+            with _runner(loaded, client, workers, scheduler, wait) as run, bar:
                 steps = _Build(plan, fingerprint, workspace, run, bar)
                 table = steps.fit()
                 steps.write(table, steps.measure(table))

@@ -1,6 +1,8 @@
-"""Run tiles on dask.distributed: local processes, a running scheduler, or batch jobs."""
+"""Run tiles on dask.distributed: local processes or a running scheduler. Batch jobs are in jobs.py."""
 
+import asyncio
 import collections
+import concurrent.futures
 import contextlib
 import json
 import logging
@@ -13,10 +15,10 @@ import signal
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
+from dataclasses import dataclass
 from multiprocessing import resource_tracker
-from typing import Any
 
 import dask
 import distributed
@@ -26,17 +28,16 @@ from tablegen.building.plan import Plan
 from tablegen.building.runners import Receiver
 from tablegen.building.tiles import Tile, compute_remotely
 from tablegen.errors import BuildError
-from tablegen.recipe import Cluster
 
 log = logging.getLogger("tablegen")
 
 MAX_WORKERS = 1024
+RESUMES = "the same command resumes from the finished tiles"
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 2.0
 _BACKLOG = 3  # tiles in flight for each worker thread: this bounds the memory of a slow writer's cluster
 _FETCHED_TOGETHER = 4
 _MAX_SCHEDULER_FILE = 1 << 24
-_JOB_NAME = "tablegen"
 # With no dashboard nobody reads Dask's measurements of itself, and they cost a twentieth of a core.
 _UNWATCHED = {
     "distributed.admin.tick.interval": "1s",
@@ -53,9 +54,44 @@ def _cluster_faults() -> Iterator[None]:
     except KilledWorker:
         raise BuildError("workers keep dying on one tile: see their logs, or give them more memory") from None
     except (CancelledError, OSError, distributed.client.ClosedClientError):
-        raise BuildError(
-            "lost the Dask scheduler: the same command resumes from the finished tiles"
-        ) from None
+        raise BuildError(f"lost the Dask scheduler: {RESUMES}") from None
+
+
+# Given the tiles finished so far and the workers' threads. Raises BuildError if no worker will come.
+Watch = Callable[[int, int], None]
+
+
+@dataclass
+class Connection:
+    """A client, and the state of its workers over a whole build."""
+
+    client: Client
+    watch: Watch | None = None
+    tiles_done: int = 0
+
+
+class _Workers:
+    """Counts the workers' threads, and gives up when there have been none for `wait` seconds."""
+
+    def __init__(self, connection: Connection, wait: float) -> None:
+        self._connection, self._wait = connection, wait
+        self._threads, self._counted, self._last_seen = -1, -math.inf, time.monotonic()
+
+    def threads(self) -> int:
+        client, now = self._connection.client, time.monotonic()
+        if now > self._counted + _POLL_SECONDS:
+            before, self._threads, self._counted = self._threads, sum(client.nthreads().values()), now
+            if self._threads or before > 0:
+                self._last_seen = now
+            if self._connection.watch:
+                self._connection.watch(self._connection.tiles_done, self._threads)
+            if now > self._last_seen + self._wait:
+                raise BuildError(
+                    f"no worker has joined in {self._wait:g} s (--wait sets the limit): {RESUMES}"
+                )
+            if before and not self._threads:
+                log.warning("waiting for workers to join %s", client.scheduler.address)
+        return self._threads
 
 
 class _SubmittedTiles:
@@ -68,33 +104,39 @@ class _SubmittedTiles:
     def __init__(self, client: Client, plan: Plan, fingerprint: str) -> None:
         self._client, self._pickled, self._fingerprint = client, pickle.dumps(plan), fingerprint
         self._finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
-        self._run, self._sent = secrets.token_hex(4), 0
-        self._threads, self._counted = -1, -math.inf
+        self._fetching: concurrent.futures.Future[list[tuple[Future, bytes | None]]] | None = None
+        self._run, self.sent = secrets.token_hex(4), 0
         self.tiles: dict[Future, Tile] = {}
 
-    def has_room(self) -> bool:
-        if time.monotonic() > self._counted + _POLL_SECONDS:
-            before, self._threads = self._threads, sum(self._client.nthreads().values())
-            self._counted = time.monotonic()
-            if before and not self._threads:
-                log.warning("waiting for workers to join %s", self._client.scheduler.address)
-        return len(self.tiles) < _BACKLOG * max(self._threads, 1)
-
-    def send(self, tile: Tile, with_plan: bool = False) -> None:
-        pickled = self._pickled if with_plan or self._sent < max(self._threads, 1) else None
-        key = (f"{tile.kind}-{self._run}", self._sent)
+    def send(self, tile: Tile, with_plan: bool) -> None:
+        key, pickled = (f"{tile.kind}-{self._run}", self.sent), self._pickled if with_plan else None
         future = self._client.submit(compute_remotely, pickled, self._fingerprint, tile, key=key)
-        self.tiles[future], self._sent = tile, self._sent + 1
+        self.tiles[future], self.sent = tile, self.sent + 1
         future.add_done_callback(self._finished.put)
+
+    async def _fetch(self, futures: list[Future]) -> list[tuple[Future, bytes | None]]:
+        return list(zip(futures, await self._client.gather(futures, asynchronous=True), strict=True))
+
+    def _fetched(self) -> list[tuple[Future, bytes | None]]:
+        """A result that died with its worker may never come, so the wait for it is in short spells."""
+        if self._fetching is None:
+            futures = []
+            with contextlib.suppress(queue.Empty):
+                futures.append(self._finished.get(timeout=_POLL_SECONDS))
+                while len(futures) < _FETCHED_TOGETHER:
+                    futures.append(self._finished.get_nowait())
+            self._fetching = asyncio.run_coroutine_threadsafe(
+                self._fetch(futures), self._client.loop.asyncio_loop
+            )
+        if not concurrent.futures.wait([self._fetching], _POLL_SECONDS).done:
+            return []
+        fetching, self._fetching = self._fetching, None
+        return fetching.result()
 
     def arrivals(self) -> list[tuple[Tile, bytes]]:
         """A few finished tiles; none if none comes within the polling time."""
-        futures, arrived = [], []
-        with contextlib.suppress(queue.Empty):
-            futures.append(self._finished.get(timeout=_POLL_SECONDS))
-            while len(futures) < _FETCHED_TOGETHER:
-                futures.append(self._finished.get_nowait())
-        for future, payload in zip(futures, self._client.gather(futures), strict=True):
+        arrived = []
+        for future, payload in self._fetched():
             tile = self.tiles.pop(future)
             future.release()
             if payload is None:
@@ -104,23 +146,32 @@ class _SubmittedTiles:
         return arrived
 
     def close(self) -> None:
+        if self._fetching:
+            self._fetching.cancel()
         for future in self.tiles:
             future.release()
 
 
 def run_on_cluster(
-    client: Client, plan: Plan, fingerprint: str, tiles: Sequence[Tile], receive: Receiver
+    connection: Connection,
+    wait: float,
+    plan: Plan,
+    fingerprint: str,
+    tiles: Sequence[Tile],
+    receive: Receiver,
 ) -> None:
-    """A `Runner`, given its client."""
-    waiting = collections.deque(tiles)
-    with contextlib.closing(_SubmittedTiles(client, plan, fingerprint)) as submitted:
+    """A `Runner`, given its connection and the seconds that it may go without a worker."""
+    waiting, workers = collections.deque(tiles), _Workers(connection, wait)
+    with contextlib.closing(_SubmittedTiles(connection.client, plan, fingerprint)) as submitted:
         while waiting or submitted.tiles:
             with _cluster_faults():
-                while submitted.has_room() and waiting:
-                    submitted.send(waiting.popleft())
+                threads = max(workers.threads(), 1)
+                while waiting and len(submitted.tiles) < _BACKLOG * threads:
+                    submitted.send(waiting.popleft(), with_plan=submitted.sent < threads)
                 arrived = submitted.arrivals()
             for tile, payload in arrived:
                 receive(tile, payload)
+                connection.tiles_done += 1
 
 
 @contextlib.contextmanager
@@ -188,45 +239,3 @@ def running_scheduler(where: str | os.PathLike[str]) -> Client:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise BuildError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-
-
-def _batch_system(settings: Cluster) -> tuple[Any, dict[str, Any]]:
-    """dask-jobqueue's class for a [cluster] section, and the options of its jobs."""
-    try:
-        import dask_jobqueue
-    except ImportError:
-        raise BuildError(
-            "a [cluster] section needs dask-jobqueue: pip install 'crossover-tables[cluster]'"
-        ) from None
-    options = settings.model_dump(include={"cores", "memory", "walltime", "queue", "account", "interface"})
-    options |= {
-        "processes": settings.cores,
-        "job_name": _JOB_NAME,
-        "job_extra_directives": settings.directives,
-        "job_script_prologue": settings.prologue,
-    }
-    return {"slurm": dask_jobqueue.SLURMCluster, "pbs": dask_jobqueue.PBSCluster}[settings.kind], options
-
-
-def job_script(settings: Cluster) -> str:
-    """The script that each job would run. Nothing is started or submitted."""
-    system, options = _batch_system(settings)
-    return system.job_cls("SCHEDULER_ADDRESS", name="WORKER_NAME", **options).job_script()
-
-
-@contextlib.contextmanager
-def batch_jobs(settings: Cluster) -> Iterator[Client]:
-    """Workers in SLURM or PBS jobs, which are cancelled on leaving."""
-    system, options = _batch_system(settings)
-    with contextlib.ExitStack() as stack:
-        try:
-            scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-            cluster = stack.enter_context(system(scheduler_options=scheduler, **options))
-            for number in range(settings.jobs):  # cluster.scale() would leave a refused job unreported
-                job = system.job_cls(cluster.scheduler_address, name=f"{_JOB_NAME}-{number}", **options)
-                cluster.sync(job.start)
-                stack.callback(cluster.sync, job.close)
-        except (OSError, RuntimeError, ValueError) as error:
-            cause = " ".join(str(error).split())
-            raise BuildError(f"cannot submit {settings.kind.upper()} jobs: {cause}") from None
-        yield stack.enter_context(Client(cluster.scheduler_address, set_as_default=False))

@@ -16,6 +16,12 @@ from tablegen.errors import BuildError
 log = logging.getLogger("tablegen")
 
 
+def refuse_folder(output: str | os.PathLike[str]) -> None:
+    """For the path as it was typed: a Path forgets that "results/" was meant as a folder."""
+    if os.path.basename(output) in ("", ".", ".."):
+        raise BuildError(f"the output {os.fspath(output)!r} is a folder and not a file: add the file's name")
+
+
 def check_output(output: Path, force: bool) -> None:
     """Raises BuildError if a build may not write to this path."""
     if output.exists() and not output.is_file():

@@ -1,8 +1,12 @@
 """The subcommands, and the one place where an error becomes a message."""
 
+import importlib.metadata
+import itertools
 import logging
+import re
 import sys
 from collections.abc import Sequence
+from typing import Annotated
 
 import typer
 
@@ -31,6 +35,31 @@ app.command()(serve.serve)
 _EXTRAS = {"CoolProp": "wide", "dask_jobqueue": "cluster", "fastapi": "serve", "uvicorn": "serve"}
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"crossover-tables {importlib.metadata.version('crossover-tables')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """The options that come before a subcommand."""
+
+
+def _refuse_folder_as_output(words: Sequence[str]) -> None:
+    """For every subcommand, and before the text becomes a Path, which drops the slash of "results/"."""
+    for word, following in itertools.pairwise([*words, None]):
+        option = re.fullmatch(r"(?:-q?o|--output=?)(.*)", word or "", re.DOTALL)
+        if option and (output := option[1] or following) is not None:
+            from tablegen.building.workspace import refuse_folder
+
+            refuse_folder(output)
+
+
 class _Notices(logging.Handler):
     """Looks up standard error each time, because a progress bar stands in for it."""
 
@@ -43,8 +72,6 @@ _NOTICES = _Notices()
 
 def _message(error: Exception) -> str | None:
     """What to tell the user; None for a bug, which keeps its traceback."""
-    from lookup import StoreError
-
     if isinstance(error, ImportError):
         extra = _EXTRAS.get((error.name or "").partition(".")[0])
         return f"this needs {error.name}: pip install 'crossover-tables[{extra}]'" if extra else str(error)
@@ -52,6 +79,8 @@ def _message(error: Exception) -> str | None:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     if isinstance(error, MemoryError):
         return "out of memory"
+    from lookup import StoreError
+
     return str(error) if isinstance(error, ValueError | OSError | StoreError | BuildError) else None
 
 
@@ -61,6 +90,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     log.addHandler(_NOTICES)
     log.setLevel(logging.INFO)
     try:
+        _refuse_folder_as_output(sys.argv[1:] if arguments is None else arguments)
         app(arguments, prog_name="tablegen")
     except Exception as error:
         if (message := _message(error)) is None:

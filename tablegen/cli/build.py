@@ -1,15 +1,17 @@
 """`tablegen build`."""
 
+import contextlib
 import logging
 import os
 import re
-import signal
 import sys
 import time
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
+
+from tablegen.building.signals import stopping_tidily
 
 
 def _nodes(text: str) -> list[int]:
@@ -21,7 +23,7 @@ def _nodes(text: str) -> list[int]:
 
 
 def _print_job_script(source: str) -> None:
-    from tablegen.building.cluster import job_script
+    from tablegen.building.jobs import job_script
     from tablegen.recipe import Recipe
 
     settings = Recipe.load(source).cluster
@@ -32,11 +34,9 @@ def _print_job_script(source: str) -> None:
 
 def _leave_interrupted() -> NoReturn:
     """The build has tidied up by now. A normal exit would still wait for the tiles that threads are on."""
-    print(
-        "interrupted: any table already there is untouched; the same command resumes from the finished tiles",
-        file=sys.stderr,
-        flush=True,
-    )
+    message = "any table already there is untouched; the same command resumes from the finished tiles"
+    with contextlib.suppress(OSError):  # after SIGHUP there may be no terminal
+        print(f"interrupted: {message}", file=sys.stderr, flush=True)
     os._exit(130)
 
 
@@ -58,6 +58,9 @@ def build(
             help="Run on a Dask cluster, given its scheduler's address or scheduler file.",
         ),
     ] = None,
+    wait: Annotated[
+        float, typer.Option(metavar="SECONDS", help="Stop if a cluster has no worker for this long.")
+    ] = 86400.0,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Print no progress or summary.")] = False,
     job_script: Annotated[
@@ -69,17 +72,14 @@ def build(
         return _print_job_script(recipe)
     started, nodes = time.monotonic(), None if grid is None else _nodes(grid)
     logging.getLogger("distributed.client").disabled = True  # it logs a traceback if the scheduler dies
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # what a batch system sends first
-    try:
-        from tablegen import builder
+    with stopping_tidily():
+        try:
+            from tablegen import builder
 
-        path = builder.build(
-            recipe, output, grid=nodes, workers=workers, scheduler=scheduler, force=force, progress=not quiet
-        )
-    except KeyboardInterrupt:
-        _leave_interrupted()
-    finally:
-        signal.signal(signal.SIGTERM, before)
+            place: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "wait": wait}
+            path = builder.build(recipe, output, grid=nodes, force=force, progress=not quiet, **place)
+        except KeyboardInterrupt:
+            _leave_interrupted()
     if not quiet:
         from rich.filesize import decimal
 

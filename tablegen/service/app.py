@@ -10,14 +10,14 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
 from lookup import Table
-from tablegen.service.limits import MAX_BINARY_POINTS, MAX_BODY_BYTES, MAX_JSON_POINTS, BodyLimit
+from tablegen.service.limits import MAX_BINARY_POINTS, MAX_BODY_BYTES, MAX_JSON_POINTS, Admission
 from tablegen.service.routes import router
 
 _DESCRIPTION = f"""Fluid properties, in SI units per mass.
 
 JSON has no inf or NaN, so they are the strings `"Infinity"`, `"-Infinity"` and `"NaN"`. An error is
 `{{"detail": "its cause"}}`. A body may hold {MAX_BODY_BYTES:,} bytes, and {MAX_JSON_POINTS:,} points as
-JSON or {MAX_BINARY_POINTS:,} as binary."""
+JSON or {MAX_BINARY_POINTS:,} as binary. A busy service answers 503, with `Retry-After`."""
 _ERROR_SCHEMA = {"type": "object", "properties": {"detail": {"type": "string"}}}
 
 
@@ -27,7 +27,7 @@ def create_app(tables: Mapping[str, Table]) -> FastAPI:
     app = FastAPI(title="crossover-tables", version="1", description=_DESCRIPTION, responses={"4XX": refused})
     app.state.tables = dict(tables)
     app.include_router(router)
-    app.add_middleware(BodyLimit)
+    app.add_middleware(Admission)
     app.add_exception_handler(ValueError, _refusal)
     app.add_exception_handler(RequestValidationError, _refusal)
     return app
@@ -61,4 +61,4 @@ def listen(host: str, port: int) -> socket.socket:
 
 def run(app: FastAPI, listener: socket.socket) -> None:
     """Serve until interrupted."""
-    uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])
+    uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=10)).run([listener])

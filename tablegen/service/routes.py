@@ -5,17 +5,16 @@ from typing import Annotated, Any
 
 import numpy as np
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
-from fastapi.responses import JSONResponse
 from pydantic import BaseModel
 
 from lookup import Table
 from lookup.properties import PAIRS, PROPERTIES
 from lookup.text.units import UNITS
-from tablegen.points.answers import chosen_properties, json_state, json_values
+from tablegen.points.answers import chosen_properties
 from tablegen.service.limits import MAX_BINARY_POINTS, MAX_PROPS
 from tablegen.service.schemas import BinaryQuery, SaturationBatch, SaturationQuery, StateBatch, StateQuery
+from tablegen.service.streams import BINARY, binary_answer, json_answer
 
-BINARY = "application/octet-stream"
 _BINARY_CONTENT = {"content": {BINARY: {"schema": {"type": "string", "format": "binary"}}}}
 
 
@@ -101,8 +100,7 @@ def binary_states(
     if len(arguments["props"]) != len(query.props.split(",")):
         raise ValueError("props names a property twice")
     state = table.state(**_binary_inputs(arguments.pop("inputs"), body), **arguments)
-    columns = np.stack([state[name] for name in arguments["props"]], axis=-1, dtype="<f8")
-    return Response(columns.tobytes(), media_type=BINARY)
+    return binary_answer([state[name] for name in arguments["props"]])
 
 
 @router.get("/tables/{name}/saturation")
@@ -138,17 +136,15 @@ def _arguments(table: Table, asked: BaseModel) -> dict[str, Any]:
 
 def _state(table: Table, asked: BaseModel) -> Response:
     arguments = _arguments(table, asked)
-    return JSONResponse(json_state(table.state(**arguments), arguments["props"]))
+    state = table.state(**arguments)
+    return json_answer({name: state[name] for name in arguments["props"]})
 
 
 def _saturation(table: Table, asked: BaseModel) -> Response:
     arguments = _arguments(table, asked)
-    T, p, liquid, vapor = table.saturation(**arguments)
-    phases = {
-        "liquid": json_state(liquid, arguments["props"]),
-        "vapor": json_state(vapor, arguments["props"]),
-    }
-    return JSONResponse({"T": json_values("T", T), "p": json_values("p", p), **phases})
+    T, p, *phases = table.saturation(**arguments)
+    liquid, vapor = ({name: phase[name] for name in arguments["props"]} for phase in phases)
+    return json_answer({"T": T, "p": p, "liquid": liquid, "vapor": vapor})
 
 
 def _binary_inputs(listed: str, body: bytes) -> dict[str, Any]:

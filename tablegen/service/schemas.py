@@ -30,6 +30,7 @@ def _from_text(text: str, info: ValidationInfo) -> float:
 
 
 Numbers = Annotated[Any, PlainValidator(_from_json, json_schema_input_type=_Number | list[_Number])]
+Names = Annotated[list[str] | None, Field(max_length=1000)]
 Text = Annotated[str | None, PlainValidator(_from_text, json_schema_input_type=str)]
 
 
@@ -76,7 +77,7 @@ class StateBatch(_StateOptions):
     u: Numbers = None
     quality: Numbers = None
     x: Numbers = None
-    props: list[str] | None = None
+    props: Names = None
 
 
 class BinaryQuery(_StateOptions):
@@ -97,4 +98,4 @@ class SaturationBatch(_SaturationOptions):
     T: Numbers = None
     p: Numbers = None
     x: Numbers = None
-    props: list[str] | None = None
+    props: Names = None

@@ -96,10 +96,17 @@ def grid_tiles_saved(output):
     return len(list(output.parent.glob("*.partial/*-grid-*.tile")))
 
 
+def heed_signals():
+    """A run in the background inherits ignored signals."""
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
+
+
 @contextlib.contextmanager
 def command_in_mid_build(recipe, output, *options):
     arguments = ["tablegen", "build", recipe, "-o", output, "--force", "--quiet", *options]
-    with running(*arguments, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+    as_in_a_terminal = {"start_new_session": True, "preexec_fn": heed_signals}
+    with running(*arguments, stderr=subprocess.PIPE, text=True, **as_in_a_terminal) as process:
         wait_for(lambda: grid_tiles_saved(output) >= 4 or process.poll() is not None)
         assert process.poll() is None, process.stderr.read()
         yield process
@@ -162,7 +169,7 @@ def test_a_write_failure_leaves_the_old_table(client, recipe, undisturbed, outpu
 
 
 @pytest.mark.parametrize(
-    ("place", "stop"), [("threads", signal.SIGTERM), ("scheduler", signal.SIGINT), ("workers", signal.SIGINT)]
+    ("place", "stop"), [("threads", signal.SIGTERM), ("scheduler", signal.SIGHUP), ("workers", signal.SIGINT)]
 )
 def test_an_interruption_leaves_one_message_and_the_old_table(client, recipe, output, place, stop):
     output.write_bytes(OLD)
@@ -216,53 +223,7 @@ def test_a_scheduler_that_is_not_there(small_recipe, output, monkeypatch):
             tablegen.build(small_recipe, output, scheduler=output.with_name("other.json"))
 
 
-JOBS = {"cores": 4, "memory": "8GiB", "walltime": "02:00:00", "queue": "compute", "account": "p-1"}
-
-
-@pytest.mark.parametrize(
-    ("kind", "lines"),
-    [
-        ("slurm", ["-p compute", "-A p-1", "--cpus-per-task=4", "--mem=8G", "-t 02:00:00", "-x extra"]),
-        (
-            "pbs",
-            ["-q compute", "-A p-1", "-l select=1:ncpus=4:mem=8192MB", "-l walltime=02:00:00", "-x extra"],
-        ),
-    ],
-)
-def test_the_job_script(kind, lines):
-    settings = JOBS | {"kind": kind, "directives": ["-x extra"], "prologue": ["module load python"]}
-    script = cluster.job_script(Recipe(model="co2", cluster=settings).cluster)
-    prefix = {"slurm": "#SBATCH", "pbs": "#PBS"}[kind]
-    assert {f"{prefix} {line}" for line in lines} <= set(script.splitlines())
-    assert re.search(r"module load python\n.*dask_worker .*--nthreads 1 .*--nworkers 4", script)
-    subprocess.run(["bash", "-n"], input=script, text=True, check=True)
-
-
-@pytest.fixture
-def slurm(tmp_path, monkeypatch, small_recipe):
-    """slurm(sbatch): a recipe for a SLURM whose `sbatch` is this shell script."""
-
-    def install(sbatch):
-        for name, body in (
-            ("sbatch", sbatch),
-            ("scancel", f'echo "$1" > {tmp_path}/cancelled; kill -- -"$1"'),
-        ):
-            (tmp_path / name).write_text(f"#!/bin/bash\n{body}\n")
-            (tmp_path / name).chmod(0o755)
-        monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
-        monkeypatch.setenv("PYTHONPATH", ENVIRONMENT["PYTHONPATH"])
-        loopback = next(n for n, found in psutil.net_if_addrs().items() if found[0].address == "127.0.0.1")
-        return small_recipe | {"cluster": JOBS | {"kind": "SLURM", "cores": 1, "interface": loopback}}
-
-    return install
-
-
-def test_the_slurm_script_runs_a_worker(slurm, small_store, output):
-    sbatch = 'set -m; bash -c "$(cat "$1")" >/dev/null 2>&1 & echo "Submitted batch job $!"'
-    assert_same(tablegen.build(slurm(sbatch), output), small_store)
-    assert output.with_name("cancelled").exists()
-
-
-def test_a_refused_job_is_reported(slurm, output):
-    with pytest.raises(BuildError, match=r"(?s)cannot submit SLURM jobs.*invalid partition"):
-        tablegen.build(slurm("echo 'invalid partition' >&2; exit 1"), output)
+def test_a_scheduler_with_no_worker_is_not_awaited_for_ever(small_recipe, output):
+    empty = {"n_workers": 0, "processes": False, "dashboard_address": "127.0.0.1:0", "set_as_default": False}
+    with Client(**empty) as idle, pytest.raises(BuildError, match=r"no worker has joined in 0\.1 s.*resumes"):
+        tablegen.build(small_recipe, output, client=idle, wait=0.1)

@@ -3,10 +3,14 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import lookup
+
+ROOT = Path(__file__).parents[3]
+FLUID = ROOT / "configs/fluids/six-term.toml"
 
 
 def test_build_then_info_then_verify(cli, tmp_path):
@@ -40,6 +44,11 @@ def test_verify_exits_non_zero_on_a_fault(cli, tampered):
         ("build co2 --workers 2 --scheduler file.json", "choose one"),
         ("build co2 -o plain/co2.h5", "cannot write plain/co2.h5"),
         ("build co2 -o plain", "--force"),
+        ("build co2 -o newdir/", "is a folder"),
+        ("build co2 -qo newdir/.", "is a folder"),
+        ("export co2.h5 --output=newdir/", "is a folder"),
+        ("plot co2.h5 -onew.png/", "is a folder"),
+        ("build co2 --wait 0", "positive number of seconds"),
         ("build co2 --job-script", "no [cluster] section"),
         ("info co2", "tablegen build co2"),
         ("verify plain", "not a crossover-tables store"),
@@ -51,6 +60,33 @@ def test_a_mistake_gets_one_line(cli, tmp_path, arguments, cause):
     code, out, err = cli(*arguments.split())
     assert (code, out) == (1, "")
     assert err.startswith("error: ") and err.count("\n") == 1 and cause in err
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "r.toml -o r.toml",
+        "r.toml -o link",
+        "r.toml -o ./mine.toml",
+        "mine.toml -o mine.toml",
+        "co2 --scheduler s.json -o s.json",
+    ],
+)
+def test_a_build_never_overwrites_its_input(cli, tmp_path, arguments):
+    files = {"r.toml": 'model = "mine.toml"', "mine.toml": FLUID.read_text("utf-8"), "s.json": "{}"}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text, "utf-8")
+    (tmp_path / "link").symlink_to("r.toml")
+    code, _, err = cli("build", *arguments.split(), "--force")
+    assert code == 1 and "is an input of this build" in err
+    assert {name: (tmp_path / name).read_text("utf-8") for name in files} == files
+
+
+def test_the_version_is_the_one_that_is_cited(cli):
+    code, out, _ = cli("--version")
+    name, version = out.split()
+    assert (code, name) == (0, "crossover-tables")
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 def test_a_missing_extra_is_named(cli, tmp_path, monkeypatch):

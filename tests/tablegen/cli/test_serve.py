@@ -1,5 +1,7 @@
 """The service as a real process, on a loopback port that it chose."""
 
+import asyncio
+import contextlib
 import json
 import re
 import signal
@@ -13,7 +15,10 @@ import httpx
 import numpy as np
 import pytest
 
+import lookup
 import tablegen
+from tablegen.service import limits
+from tablegen.service.app import create_app
 from tablegen.service.limits import MAX_BINARY_POINTS, MAX_BODY_BYTES, MAX_JSON_POINTS
 
 STATE, BINARY = "/tables/co2/state", "/tables/co2/state/binary"
@@ -157,6 +162,7 @@ def test_a_bad_url_is_named(client, path, code, message):
             422,
             "limit",
         ),
+        (STATE, json.dumps({"T": [[]] * 10 * MAX_JSON_POINTS}), AS_JSON, 422, "binary route"),
         (STATE + "?exact=true", '{"T": 305, "rho": 400}', AS_JSON, 422, "belongs in the JSON body"),
         (BINARY + "?inputs=T,rho&props=p", bytes(17), AS_BINARY, 422, "whole points"),
         (BINARY + "?inputs=T,threads&props=p", bytes(16), AS_BINARY, 422, "distinct names"),
@@ -186,6 +192,67 @@ def test_a_body_past_the_limit_is_refused_before_it_is_sent(client):
 def test_a_body_of_unknown_length_is_cut_off_at_the_limit(client, path, headers):
     answer = client.post(path, content=(b" " * (MAX_BODY_BYTES // 10) for _ in range(11)), headers=headers)
     assert (answer.status_code, str(MAX_BODY_BYTES) in answer.text) == (413, True)
+
+
+def upload(client, size, extra=""):
+    """A connection that has announced a binary batch and sent none of it."""
+    connection = socket.create_connection((client.base_url.host, client.base_url.port), timeout=60)
+    head = f"POST {BINARY}?inputs=T,rho&props=p HTTP/1.1\r\nHost: x\r\nContent-Length: {size}\r\n{extra}"
+    connection.sendall(f"{head}Content-Type: application/octet-stream\r\n\r\n".encode())
+    return connection
+
+
+def test_a_busy_service_says_so_and_dropped_uploads_free_it(client):
+    """The `client` fixture checks that no traceback is logged."""
+    size, url = 16 * MAX_BINARY_POINTS, BINARY + "?inputs=T,rho&props=p&on_error=nan"
+    with contextlib.ExitStack() as stack:
+        uploads = (stack.enter_context(upload(client, size, "Expect: 100-continue\r\n")) for _ in range(4))
+        assert [connection.recv(12)[-3:] for connection in uploads] == [b"100", b"100", b"503", b"503"]
+        for body in (bytes(size), (bytes(size // 4) for _ in range(4))):
+            refused = client.post(url, content=body, headers=AS_BINARY)
+            assert (refused.status_code, refused.headers["Retry-After"]) == (503, "1")
+        assert client.get("/health").status_code == 200
+        assert client.post(STATE, json={"T": 305, "rho": 400}).status_code == 200
+    codes = (client.post(url, content=bytes(size), headers=AS_BINARY).status_code for _ in range(20))
+    assert 200 in codes
+
+
+def test_an_answer_of_many_pieces_and_one_that_is_dropped(client, table):
+    T, props = np.linspace(280.0, 330.0, 40_001), ["cp", "phase", "status"]
+    expected = table("co2").state(T=T, rho=400.0, props=props, on_error="nan")
+    batch = {"T": list(T), "rho": 400, "props": props, "on_error": "nan"}
+    found = client.post(STATE, json=batch).json()
+    np.testing.assert_array_equal(list(map(float, found["cp"])), expected.cp)
+    assert found["phase"] == [lookup.Phase(code).name for code in expected.phase]
+    body, url = (
+        np.column_stack([T, 0 * T + 400]).tobytes(),
+        BINARY + "?inputs=T,rho&props=cp,phase&on_error=nan",
+    )
+    columns = np.frombuffer(client.post(url, content=body, headers=AS_BINARY).content).reshape(-1, 2).T
+    np.testing.assert_array_equal(columns, [expected.cp, expected.phase])
+    with client.stream("POST", STATE, json=batch | {"props": None}) as unread:
+        assert unread.status_code == 200
+
+
+@pytest.mark.parametrize("stalls", ["receive", "send"])
+def test_a_stalled_client_loses_its_share(table, monkeypatch, stalls):
+    monkeypatch.setattr(limits, "IDLE_SECONDS", 0.05)
+    app, statuses, unsent = create_app({"co2": table("co2")}), [], [np.array([305.0, 400.0]).tobytes()]
+    scope = {"type": "http", "method": "POST", "path": BINARY, "query_string": b"inputs=T,rho&props=p"}
+
+    async def receive():
+        if stalls == "receive" or not unsent:
+            await asyncio.Event().wait()
+        return {"type": "http.request", "body": unsent.pop()}
+
+    async def send(message):
+        if "status" in message:
+            statuses.append(message["status"])
+        elif stalls == "send":
+            await asyncio.Event().wait()
+
+    asyncio.run(app(scope | {"headers": [(b"content-type", b"application/octet-stream")]}, receive, send))
+    assert statuses == [408 if stalls == "receive" else 200]
 
 
 def test_start_up_mistakes(cli, store_path):
