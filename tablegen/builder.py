@@ -7,6 +7,7 @@ import math
 import operator
 import os
 import shutil
+import traceback
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -146,11 +147,20 @@ class _Build:
             writer.finish(table, measured)
 
 
+def _release_locals(error: BaseException | None) -> None:
+    """A traceback keeps the handles of a failed HDF5 call. If they last until exit, HDF5 calls into a Python
+    that has gone, and crashes."""
+    while error is not None:
+        traceback.clear_frames(error.__traceback__)
+        error = error.__context__
+
+
 @contextlib.contextmanager
 def _explained(output: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        _release_locals(error)
         raise BuildError(
             f"cannot write {output}: {error.strerror or error}. Any table already there is untouched; "
             "once the cause is put right, the same command resumes from the finished tiles"

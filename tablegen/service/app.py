@@ -1,5 +1,7 @@
 """The application, its error answers, and the server that runs it."""
 
+import ctypes
+import platform
 import socket
 from collections.abc import Mapping
 from typing import Any
@@ -18,6 +20,7 @@ _DESCRIPTION = f"""Fluid properties, in SI units per mass.
 JSON has no inf or NaN, so they are the strings `"Infinity"`, `"-Infinity"` and `"NaN"`. An error is
 `{{"detail": "its cause"}}`. A body may hold {MAX_BODY_BYTES:,} bytes, and {MAX_JSON_POINTS:,} points as
 JSON or {MAX_BINARY_POINTS:,} as binary. A busy service answers 503, with `Retry-After`."""
+_M_MMAP_THRESHOLD = -3
 _ERROR_SCHEMA = {"type": "object", "properties": {"detail": {"type": "string"}}}
 
 
@@ -59,6 +62,13 @@ def listen(host: str, port: int) -> socket.socket:
         raise ValueError(f"cannot listen on {host} port {port}: {error.strerror}") from None
 
 
+def _return_large_blocks() -> None:
+    """Left alone, glibc keeps freed arrays in a heap for each thread, which doubles the peak memory."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 1 << 19)
+
+
 def run(app: FastAPI, listener: socket.socket) -> None:
     """Serve until interrupted."""
+    _return_large_blocks()
     uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=10)).run([listener])

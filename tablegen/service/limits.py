@@ -14,7 +14,7 @@ MAX_BODY_BYTES = 24_000_000
 MAX_JSON_POINTS = 100_000
 MAX_BINARY_POINTS = 1_000_000
 MAX_PROPS = 32
-MEMORY_BUDGET = 800_000_000
+MEMORY_BUDGET = 700_000_000
 IDLE_SECONDS = 30.0
 
 _TOO_LARGE = (
@@ -33,7 +33,7 @@ def _memory_for(size: int, binary: bool) -> int:
     """
     if binary:
         return 4 * size + min(size // 16, MAX_BINARY_POINTS) * 8 * MAX_PROPS
-    return 4 * size + min(size // 2, MAX_JSON_POINTS) * (2 * 8 * MAX_PROPS + 200)
+    return 20 * size + min(size // 2, MAX_JSON_POINTS) * (2 * 8 * MAX_PROPS + 200)
 
 
 async def _chunks(receive: Receive) -> AsyncIterator[bytes]:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from tablegen.points.answers import json_values
 
 BINARY = "application/octet-stream"
-_JSON_VALUES, _BINARY_VALUES = 4096, 65536  # in one piece: a few milliseconds of work
+_JSON_VALUES, _BINARY_VALUES = 4096, 32768  # in one piece: a few milliseconds of work
 
 
 async def _in_turns(pieces: Iterable[bytes]) -> AsyncIterator[bytes]:

@@ -82,6 +82,22 @@ def test_a_build_never_overwrites_its_input(cli, tmp_path, arguments):
     assert {name: (tmp_path / name).read_text("utf-8") for name in files} == files
 
 
+def test_a_disk_that_fills_as_the_file_is_begun_does_not_crash_the_exit(tmp_path):
+    (tmp_path / "r.toml").write_text('model = "co2"\n[range]\nT = [330, 340]\nrho = [240, 340]')
+    script = """if True:
+        from resource import RLIMIT_FSIZE, setrlimit
+        import tablegen.cli, tablegen.storage.writer as writer
+        begin = writer.Writer.begin
+        writer.Writer.begin = lambda self: (setrlimit(RLIMIT_FSIZE, (4000, -1)), begin(self))
+        tablegen.cli.main()
+    """
+    arguments = ["build", tmp_path / "r.toml", "--grid", "5x4", "-qo", tmp_path / "t.h5"]
+    done = subprocess.run(
+        [sys.executable, "-c", script, *arguments], capture_output=True, text=True, cwd=ROOT
+    )
+    assert done.returncode == 1 and "File too large" in done.stderr
+
+
 def test_the_version_is_the_one_that_is_cited(cli):
     code, out, _ = cli("--version")
     name, version = out.split()
