@@ -3,6 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 
 .PHONY: tables test check benchmark clean
+.PHONY: slurm fuzz minimums
 
 tables: $(VENV)/has-base
 	$(BIN)/tablegen build co2 --force
@@ -20,6 +21,21 @@ check: $(VENV)/has-dev
 benchmark: $(VENV)/has-benchmark
 	$(BIN)/python -m benchmarks.compare
 	$(BIN)/python -m benchmarks.ratios
+
+slurm: $(VENV)/has-test
+	tests/slurm/run $(BIN)/pytest tests/slurm
+
+fuzz: $(VENV)/has-test
+	CROSSOVER_FUZZ_INPUTS=100000 $(BIN)/pytest -n 2 tests/test_fuzz.py tests/bindings/test_fuzz.py
+
+# The suite, with each dependency at the lowest version that pyproject.toml allows.
+LOWEST ?= build/minimums
+TESTS ?= -n 2 --dist worksteal
+minimums:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	grep -oE '"[][A-Za-z0-9,_-]+>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/pins.txt --editable ".[test]"
+	$(LOWEST)/bin/python -m pytest $(TESTS)
 
 clean:
 	rm -rf $(VENV)

@@ -129,9 +129,9 @@ def typed_range(name: str, text: str) -> tuple[float, float]:
         raise ValueError(f"{name} takes a range LOW:HIGH, not {text!r}")
     low_unit, high_unit = map(unit_in, ends)
     if low_unit and not high_unit:
-        raise ValueError(f"the upper end of {name}={text} needs a unit too")
+        raise ValueError(f"the upper end of the range {text!r} of {name} needs a unit too")
     high = typed_value(name, ends[1])
     low = typed_value(name, ends[0] + (high_unit if is_number(ends[0]) and not low_unit else ""))
     if not -1e300 < low < high < 1e300:
-        raise ValueError(f"the range {name}={text} must be finite and ascend")
+        raise ValueError(f"the range {text!r} of {name} must be finite and ascend")
     return low, high

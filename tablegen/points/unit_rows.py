@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from lookup.text.units import SI, known_unit, unit_of
+from lookup.text.units import SI, UNITS, known_unit, unit_of
 from tablegen.points.headings import Column
 from tablegen.points.quantities import is_number
 from tablegen.points.text import Row
@@ -59,10 +59,18 @@ def _is_not_si(name: str, text: str) -> bool:
     return name in _REFUSED_UNITS and bool(_REFUSED_UNITS[name].fullmatch(text))
 
 
+def _possible_units(line: str) -> list[str]:
+    """The C of "Rig C" is no unit. That of "(C)", "in C" or "C Pa" may be."""
+    words = [word.rstrip(".") for before, word in _WORD.findall(line) if not before]
+    long = [word for word in words if len(word) > 1]
+    if not long or any(known_unit(name, word) for word in long for name in UNITS):
+        return words
+    return long + _LETTER.findall(line.rstrip())
+
+
 def refuse_units_in_prose(bare: Columns, number: int, line: str) -> None:
     """A remark such as "pressures in bar" would be skipped, and the numbers read as SI."""
-    words = [word.rstrip(".") for before, word in _WORD.findall(line) if not before]
-    for word in [word for word in words if len(word) > 1] + _LETTER.findall(line.rstrip()):
+    for word in _possible_units(line):
         for name, column in bare.items():
             if _is_not_si(name, word):
                 raise ValueError(

@@ -4,6 +4,7 @@ import collections
 import math
 import os
 import random
+import re
 import struct
 import zlib
 
@@ -37,7 +38,7 @@ def checksum_place(contents):
 
 
 def damaged(rng, sound, place):
-    """Most of what steers a reader is near one end of a file, so each power of ten from there gets its share."""
+    """What steers a reader is mostly near an end, so each power of ten from there gets a share."""
     contents = bytearray(sound)
     for _ in range(rng.choice([1, 1, 2, 4])):
         distance, word = int(len(sound) ** rng.uniform(0.2, 1.0)), rng.choice(WORDS)
@@ -61,6 +62,6 @@ def test_a_flat_file_is_refused_or_safe_to_look_up(run, program, sound, tmp_path
         paths = [tmp_path / f"{number}.flat" for number in range(min(100, INPUTS - start))]
         for path in paths:
             path.write_bytes(damaged(rng, sound, place))
-        said = run(program("probe", "sanitized"), *paths).split("\n")
-        verdicts.update(line.split()[0] for line in said if line.startswith(("opened ", "the file ")))
+        said = run(program("probe", "sanitized"), *paths)
+        verdicts.update(re.findall(r"^(opened|the) ", said, re.MULTILINE))
     assert verdicts.total() == INPUTS and min(verdicts["opened"], verdicts["the"]) > INPUTS / 20, verdicts
