@@ -125,9 +125,8 @@ class _SubmittedTiles:
                 futures.append(self._finished.get(timeout=_POLL_SECONDS))
                 while len(futures) < _FETCHED_TOGETHER:
                     futures.append(self._finished.get_nowait())
-            self._fetching = asyncio.run_coroutine_threadsafe(
-                self._fetch(futures), self._client.loop.asyncio_loop
-            )
+            tornado: Any = self._client.loop
+            self._fetching = asyncio.run_coroutine_threadsafe(self._fetch(futures), tornado.asyncio_loop)
         if not concurrent.futures.wait([self._fetching], _POLL_SECONDS).done:
             return []
         fetching, self._fetching = self._fetching, None

@@ -22,7 +22,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 import lookup
-import tablegen
 from tablegen import fitting
 from tablegen.building.plan import Plan
 from tablegen.dense.variables import stored_type
@@ -78,11 +77,8 @@ def cell_tiles(plan: Plan) -> list[Tile]:
 @functools.cache
 def _software() -> str:
     """A digest of the code, since a version number does not tell one checkout from another."""
-    files = [
-        path
-        for home in (lookup.__file__, tablegen.__file__)
-        for path in sorted(Path(home).parent.rglob("*.py"))
-    ]
+    packages = Path(lookup.__file__).parent, Path(__file__).parents[1]
+    files = [path for package in packages for path in sorted(package.rglob("*.py"))]
     return hashlib.sha256("".join(path.read_text("utf-8") for path in files).encode()).hexdigest()
 
 

@@ -13,6 +13,8 @@ from tablegen.points.headings import Chosen, candidates
 from tablegen.points.quantities import is_number, proven_mark, si_value, unit_in
 from tablegen.points.text import Row, rows, uncommented, with_units_joined
 
+_TOTAL = re.compile(r"\s*(grand )?(total|sum)", re.IGNORECASE)
+
 
 class Point(NamedTuple):
     """A row. An input that could not be read is NaN, and `problem` says why."""
@@ -162,6 +164,18 @@ class Sheet:
         return None if any(other in cell for row in self._rows() for cell in self._cells(row)) else usual
 
     def __iter__(self) -> Iterator[Point]:
+        zeros = [(column.unit or SI).to_si(0.0) for column in self.columns.values()]
+        sums = [0.0] * len(zeros)
+        for point in self._points():
+            amounts = [value - zero for value, zero in zip(point.inputs, zeros, strict=True)]
+            if _is_total(point.others, amounts, sums):
+                yield point._replace(inputs=[math.nan] * len(zeros), problem="a row of totals is not a point")
+            else:
+                yield point
+            if not point.problem:
+                sums = [total + amount for total, amount in zip(sums, amounts, strict=True)]
+
+    def _points(self) -> Iterator[Point]:
         for row in self._rows():
             others = [row.cells[position] if position < len(row.cells) else "" for position in self._kept]
             inputs, problems = [math.nan] * len(self.columns), self._misfit(row)
@@ -184,6 +198,13 @@ class Sheet:
         ):
             return [f"{len(row.cells)} cells under {self._titled} headings: {delimiter.join(row.cells)!r}"]
         return []
+
+
+def _is_total(labels: list[str], amounts: list[float], sums: list[float]) -> bool:
+    """The label alone would not do: a nozzle has a state that is called "total"."""
+    return any(map(_TOTAL.match, labels)) and all(
+        math.isclose(amount, total, rel_tol=1e-3) for amount, total in zip(amounts, sums, strict=True)
+    )
 
 
 def _filled_width(cells: list[str]) -> int:

@@ -68,6 +68,11 @@ def test_a_note_past_the_last_heading_is_kept_but_a_number_there_is_suspect():
     assert (note.others, note.problem, "3 cells" in shifted.problem) == (["a note"], "", True)
 
 
+def test_a_row_of_totals_is_not_a_point_but_a_total_state_is():
+    points = read("id,T (degC),p\nstatic,30,8e6\ntotal,35,9e6\nTotal,65,17e6\n")
+    assert [bool(point.problem) for point in points] == [False, False, True]
+
+
 def test_a_header_that_numpy_wrote():
     assert read("# T rho\n3.05e+02 4.0e+02\n")[0].inputs == [305.0, 400.0]
 
