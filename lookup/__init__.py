@@ -4,9 +4,11 @@ from lookup.errors import ModelError, StateError, StoreError
 from lookup.exact import Model, model
 from lookup.kernels.codes import Phase, Status
 from lookup.models.catalogue import names as model_names
-from lookup.state import CriticalPoint, Saturation, State
+from lookup.state import CriticalPoint, Saturation, State, TriplePoint
 from lookup.store import open
 from lookup.table import Table
+
+__version__ = "0.2.0"
 
 __all__ = [
     "CriticalPoint",
@@ -19,6 +21,7 @@ __all__ = [
     "Status",
     "StoreError",
     "Table",
+    "TriplePoint",
     "model",
     "model_names",
     "open",

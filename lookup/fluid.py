@@ -1,96 +1,86 @@
 """The calls that tables and exact models share."""
 
+import math
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lookup.calls.arrays import as_doubles
-from lookup.calls.query import ON_ERROR, Query, composition, property_names
+from lookup.calls.options import ON_ERROR, SIGNATURES, no_such_pair, request_for
+from lookup.calls.query import Query, composition, property_names
+from lookup.calls.quick import Detached, read_solved, solve_short
+from lookup.calls.solver import Solver
 from lookup.errors import StateError
-from lookup.kernels import codes
+from lookup.kernels import codes, layout
 from lookup.kernels.codes import Phase
-from lookup.kernels.entries import solve_one
-from lookup.kernels.flashes.flash import PHASE_UNIT
-from lookup.properties import PAIRS, PROPERTIES
-from lookup.state import CriticalPoint, Saturation, State, partial_state, scalar_state
-from lookup.systems.image import Image
+from lookup.kernels.entries import solve_one, solve_saturated
+from lookup.kernels.pairs import CHOICE
+from lookup.models.definition import PureFluid
+from lookup.state import (
+    CriticalPoint,
+    Saturation,
+    State,
+    TriplePoint,
+    UnavailableError,
+    partial_state,
+    scalar_state,
+)
 
-if TYPE_CHECKING:
-    from lookup.exact import Model
-
-_INPUTS = ("T", "rho", "p", "h", "s", "u", "quality")
-# Keyed by which inputs are None: the pair's code, and where its two values stand among the inputs.
-_SIGNATURES = {
-    tuple(name not in pair for name in _INPUTS): (code, *map(_INPUTS.index, pair))
-    for pair, code in PAIRS.items()
-}
 _ENVELOPE = {None: codes.LIQUID, "bubble": codes.LIQUID, "dew": codes.VAPOR, "retrograde": codes.RETROGRADE}
 _SCALARS = (float, int, np.float32, np.integer)
 
 
-def _chosen_phase(phase: Phase | str, pair: int) -> int:
-    if pair != codes.P_T:
-        raise ValueError("phase= applies to the pair (p, T) alone; every other pair fixes the phase itself")
-    chosen = (
-        Phase.__members__.get(phase.upper().replace("VAPOUR", "VAPOR")) if isinstance(phase, str) else phase
-    )
-    if chosen not in (Phase.LIQUID, Phase.VAPOR):
-        raise ValueError(f"phase must be 'liquid' or 'vapor', not {phase!r}")
-    return int(chosen)
+class Fluid(Solver):
+    """A table or an exact model. It is immutable, safe to share between threads, and picklable.
 
+    All values are SI and per mass.
+    """
 
-class Fluid:
-    """Immutable, safe to share between threads, and picklable. All values are SI and per mass."""
-
-    model: "Model"
-    image: Image
-    _mixed: bool
-    _loaded: set[int]
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        raise AttributeError(f"a {type(self).__name__} is immutable")
-
-    def __delattr__(self, name: str) -> None:
-        raise AttributeError(f"a {type(self).__name__} is immutable")
-
-    def _load_kernels(self, pair: int) -> None:
-        """Load the units that a pair needs. Each is compiled the first time that anyone asks."""
-        raise NotImplementedError
-
-    @property
-    def name(self) -> str:
-        return self.model.definition.name
-
-    @property
-    def is_mixture(self) -> bool:
-        return self._mixed
-
-    @property
-    def T_range(self) -> tuple[float, float]:
-        """In K; for a mixture, in multiples of Tc(x)."""
-        low, high = self.model.definition.range.T
-        return low, high
-
-    @property
-    def rho_range(self) -> tuple[float, float]:
-        """In kg/m3; for a mixture, in multiples of rho_c(x)."""
-        low, high = self.model.definition.range.rho
-        return low, high
-
-    @property
-    def properties(self) -> tuple[str, ...]:
-        """The names that `props` takes for this fluid, besides first derivatives."""
-        return tuple(name for name in PROPERTIES if self.model.lacks(name) is None)
+    model: "Fluid"
 
     @property
     def handle(self) -> NDArray[np.float64]:
         """The first argument of the functions in `lookup.jit`, for use in this process."""
-        for pair in PAIRS.values():
-            self._load_kernels(pair)
-        self.model.load_properties(self.properties)
+        self._load(self._links)
         return self.image.array
+
+    def _constant(self, name: str) -> Any:
+        if not isinstance(self.definition, PureFluid):
+            raise UnavailableError(f"{self.name} is a mixture, and has no single {name}")
+        if (value := getattr(self.definition, name)) is None:
+            raise UnavailableError(f"the fluid file or store of {self.name} does not give its {name}")
+        return value
+
+    @property
+    def molar_mass(self) -> float:
+        """A pure fluid's, in kg/mol."""
+        return float(self._constant("molar_mass"))
+
+    @property
+    def gas_constant(self) -> float:
+        """A pure fluid's specific gas constant in J/(kg K), as its own equation has it."""
+        self._constant("molar_mass")
+        return float(self.image.numbers[layout.GAS_CONSTANT])
+
+    @property
+    def acentric_factor(self) -> float:
+        """A pure fluid's."""
+        return float(self._constant("acentric_factor"))
+
+    @property
+    def p_range(self) -> tuple[float, float]:
+        """A pure fluid's lowest pressure in range, and the highest at which its model is valid, in Pa."""
+        limit = max(self._constant("validity").pressure.value, default=math.inf)
+        rho = [self.rho_range[0], float(self.definition.range.densest_at(self.T_range[1]))]
+        low, high = self.model.state(T=self.T_range, rho=rho, props="p").p.tolist()
+        return low, min(high, limit)
+
+    def triple_point(self) -> TriplePoint:
+        """A pure fluid's triple point, whether or not the model's range reaches it."""
+        point = self._constant("triple_point")
+        return TriplePoint(point.T, point.p)
 
     def state(
         self,
@@ -107,6 +97,7 @@ class Fluid:
         on_error: str = "raise",
         exact: bool = False,
         phase: Phase | str | None = None,
+        impose: Phase | str | None = None,
         out: Mapping[str, NDArray[Any]] | None = None,
         threads: int = 1,
     ) -> Any:
@@ -117,57 +108,68 @@ class Fluid:
         Parameters
         ----------
         props
-            Compute only these properties. A first derivative is named like ``"d(rho)/d(h)|p"``.
+            Compute only these properties. Derivatives are named like ``"d(rho)/d(h)|p"``,
+            ``"d(d(p)/d(rho)|s)/d(rho)|s"`` and, along the saturation curve, ``"d(h)/d(p)|sigma"``.
         on_error
             "raise" raises `StateError` if any point fails. "nan" gives that point NaN and its status.
         exact
             Solve the model instead of interpolating.
         phase
-            "liquid" or "vapor": the side to take where (p, T) lies on the saturation line.
+            "liquid" or "vapor": the side to take where (p, T) lies on the saturation line. Where several
+            states share the inputs, as they may with (T, h), the densest or the thinnest.
+        impose
+            "liquid" or "vapor": stay in that phase past saturation, as a metastable state.
         out
             Arrays to write into, by property name. Their names count as `props`.
         threads
             How many threads share a large batch. The results do not depend on it.
         """
-        signature = _SIGNATURES.get(
+        signature = SIGNATURES.get(
             (T is None, rho is None, p is None, h is None, s is None, u is None, quality is None)
         )
         given = (T, rho, p, h, s, u, quality)
         if signature is None:
-            named = ", ".join(name for name, value in zip(_INPUTS, given, strict=True) if value is not None)
-            pairs = ", ".join(f"({a}, {b})" for a, b in PAIRS)
-            raise ValueError(f"state() takes one input pair, not ({named}). The pairs are {pairs}")
-        kind, a, b = signature[0], given[signature[1]], given[signature[2]]
-        fluid = self.model if exact else self
-        if kind not in fluid._loaded:
-            fluid._load_kernels(kind)
-        if phase is not None:
-            kind += PHASE_UNIT * _chosen_phase(phase, kind)
-        if (
-            isinstance(a, _SCALARS)
-            and isinstance(b, _SCALARS)
-            and (isinstance(x, _SCALARS) if self._mixed else x is None)
-            and (out is None and threads == 1 and on_error in ON_ERROR)
-        ):
-            values = solve_one(fluid.image.address, kind, float(a), float(b), float(x or 0.0))
-            if values[-1] <= codes.EXACT or on_error == "nan":
-                if props is None:
-                    return scalar_state(values, (fluid, kind, a, b, x))
-                props = property_names(props)
-                if (state := partial_state(values, props)) is not None:
-                    return state
-        asked = Query(fluid, kind, a, b, x)
+            raise no_such_pair(given)
+        request, first, second = signature
+        a, b, fluid, mixed = given[first], given[second], self.model if exact else self, self._mixed
+        if phase is not None or impose is not None or mixed:
+            request = request_for(request, phase, impose, mixed)
+        if request not in fluid._loaded:
+            fluid._load_request(request)
+        if props is not None:
+            props = property_names(props)
+        if out is None and threads == 1 and on_error in ON_ERROR and props != ():
+            if (
+                isinstance(a, _SCALARS)
+                and isinstance(b, _SCALARS)
+                and (isinstance(x, _SCALARS) if mixed else x is None)
+            ):
+                values = solve_one(fluid.image.address, request, float(a), float(b), float(x or 0.0))
+                if values[-1] <= codes.EXACT or on_error == "nan":
+                    state = scalar_state(values, (fluid, request, a, b, x))
+                    return state if props is None else partial_state(state, props)
+            elif x is None and not mixed and (few := solve_short(fluid, request, a, b, props)) is not None:
+                return few
+        asked = Query(fluid, request, a, b, x)
         if hasattr(a, "dims") or hasattr(b, "dims") or hasattr(x, "dims"):
             from lookup.calls.labelled import labelled_state
 
-            return labelled_state(
-                fluid, asked.inputs(), props=props, on_error=on_error, phase=phase, out=out, threads=threads
-            )
+            options = {"on_error": on_error, "phase": phase, "impose": impose, "out": out, "threads": threads}
+            return labelled_state(fluid, asked.inputs(), props=props, **options)
         return asked.solve(props, on_error, out, threads)
 
-    def _recompute(self, asked: tuple[Any, ...], name: str) -> Any:
-        """One more property of an earlier query."""
-        return Query(*asked).solve(name, "nan")[name]
+    def _read(self, state: State, name: str) -> Any:
+        """One more property of a state that this fluid gave."""
+        if state._values and not self._mixed:
+            return read_solved(self, state, name)
+        return Query(*state._query or ()).solve(name, "nan")[name]
+
+    def _pickled_query(self, state: State) -> tuple[Any, ...]:
+        """An array of states takes its fluid along. A scalar state takes only what it needs."""
+        asked = Query(*state._query or ())
+        if np.ndim(state.T):
+            return asked
+        return (Detached.of(self, asked.solve(self.properties, "nan").as_dict()),)
 
     def saturation(
         self,
@@ -192,13 +194,27 @@ class Fluid:
         if kind not in _ENVELOPE or (kind is not None and not self._mixed):
             raise ValueError(f"kind is 'bubble', 'dew' or 'retrograde', and for mixtures alone; not {kind!r}")
         fluid = self.model if exact else self
+        pair, value = (codes.P_SATURATED, p) if T is None else (codes.T_SATURATED, T)
+        if (
+            isinstance(value, _SCALARS)
+            and x is None
+            and props is None
+            and not self._mixed
+            and on_error in ON_ERROR
+        ):
+            if pair not in fluid._loaded:
+                fluid._load_request(pair)
+            first, second = solve_saturated(fluid.image.address, pair, float(value))
+            if first[-1] <= codes.EXACT >= second[-1]:
+                liquid = scalar_state(first, (fluid, pair, value, float(codes.LIQUID), None))
+                vapor = scalar_state(second, (fluid, pair, value, float(codes.VAPOR), None))
+                return tuple.__new__(Saturation, (liquid.T, liquid.p, liquid, vapor))
         inputs = {name: value for name, value in (("T", T), ("p", p), ("x", x)) if value is not None}
         if any(hasattr(value, "dims") for value in inputs.values()):
             from lookup.calls.labelled import labelled_saturation
 
             return labelled_saturation(fluid, inputs, props=props, kind=kind, on_error=on_error)
-        pair, value = (codes.P_SATURATED, p) if T is None else (codes.T_SATURATED, T)
-        pair += PHASE_UNIT * _ENVELOPE[kind]
+        pair += CHOICE * _ENVELOPE[kind]
         if props is not None:
             props = ("T", "p", *property_names(props))
         liquid, vapor = (
@@ -212,7 +228,7 @@ class Fluid:
         fraction = composition(self, x)
         if not ((fraction >= 0.0) & (fraction <= 1.0)).all():
             raise StateError("x must lie between 0 and 1")
-        point = self.model.definition.critical_point(fraction)
+        point = self.definition.critical_point(fraction)
         return CriticalPoint(*(value if fraction.ndim else float(value) for value in point))
 
     def pseudo_critical(self, *, p: Any, x: Any = None, on_error: str = "raise") -> State:

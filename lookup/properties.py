@@ -9,6 +9,7 @@ import numpy as np
 
 from lookup.kernels import codes
 from lookup.kernels import record as field
+from lookup.kernels.physics.derivatives import OUTER, SIGMA, pack
 
 
 class Property(NamedTuple):
@@ -44,6 +45,13 @@ DERIVED = {
     "expansivity": Property(field.EXPANSIVITY, "K-1", "isobaric expansivity"),
     "joule_thomson": Property(field.JOULE_THOMSON, "K Pa-1", "Joule-Thomson coefficient"),
     "grueneisen": Property(field.GRUENEISEN, "1", "Grueneisen parameter"),
+    "Z": Property(field.Z, "1", "compressibility factor"),
+    "cp_ideal": Property(field.CP_IDEAL, _PER_KELVIN, "isobaric heat capacity of the ideal gas"),
+    "fundamental_derivative": Property(
+        field.FUNDAMENTAL_DERIVATIVE, "1", "fundamental derivative of gas dynamics"
+    ),
+    "surface_tension": Property(field.SURFACE_TENSION, "N m-1", "surface tension at this temperature"),
+    "metastable": Property(field.METASTABLE, "1", "one phase past saturation", np.bool_),
 }
 TRANSPORT = {
     "viscosity": Property(field.VISCOSITY, "Pa s", "dynamic viscosity"),
@@ -72,8 +80,18 @@ PAIRS = {
     ("h", "s"): codes.H_S,
     ("T", "quality"): codes.T_QUALITY,
     ("p", "quality"): codes.P_QUALITY,
+    ("rho", "h"): codes.RHO_H,
+    ("rho", "s"): codes.RHO_S,
+    ("p", "u"): codes.P_U,
+    ("T", "h"): codes.T_H,
+    ("T", "s"): codes.T_S,
+    ("rho", "quality"): codes.RHO_QUALITY,
+    ("h", "quality"): codes.H_QUALITY,
+    ("s", "quality"): codes.S_QUALITY,
 }
 STATE_VARIABLES = ("T", "rho", "p", "u", "h", "s", "a", "g")
+_DIFFERENTIABLE = (*STATE_VARIABLES, "cv", "cp", "w", "quality")
+_DERIVATIVE = re.compile(r"d\((.{1,40})\)/d\((\w+)\)\|(\w+)")
 
 
 def derivative_name(of: str, wrt: str, constant: str) -> str:
@@ -88,18 +106,36 @@ def suggestion(name: str, choices: Iterable[str]) -> str:
     return (f"did you mean {close[0]!r}? Choose" if close else "choose") + " from: " + ", ".join(choices)
 
 
+def _derivative(of: Property, of_name: str, wrt: str, constant: str) -> tuple[int, int, Property]:
+    """The codes of what varies and what is held, and the description of the derivative."""
+    held = (*_DIFFERENTIABLE, "sigma")
+    for name, choices in ((wrt, _DIFFERENTIABLE), (constant, held)):
+        if name not in choices:
+            raise ValueError(f"no derivative involves {name[:40]!r}; {suggestion(name[:40], choices)}")
+    if wrt == constant:
+        raise ValueError(
+            f"{derivative_name(of_name, wrt, constant)}: {wrt} cannot both vary and be held constant"
+        )
+    way = "along the saturation curve" if constant == "sigma" else f"at constant {constant}"
+    described = Property(0, f"({of.units})/({PROPERTIES[wrt].units})", f"d{of_name}/d{wrt} {way}")
+    return PROPERTIES[wrt].code, SIGMA if constant == "sigma" else PROPERTIES[constant].code, described
+
+
 def describe(name: str) -> Property:
-    """A property or first derivative by name. Raises ValueError for any other name."""
+    """A property, or a first or second derivative, by name. Raises ValueError for any other name."""
     if name in PROPERTIES:
         return PROPERTIES[name]
-    match = re.fullmatch(r"d\((\w+)\)/d\((\w+)\)\|(\w+)", str(name))
+    match = _DERIVATIVE.fullmatch(str(name))
     if match is None:
-        raise ValueError(f"unknown property {name!r}; {suggestion(str(name), PROPERTIES)}")
-    for variable in match.groups():
-        if variable not in STATE_VARIABLES:
-            raise ValueError(f"no derivative involves {variable!r}; {suggestion(variable, STATE_VARIABLES)}")
-    if match[2] == match[3]:
-        raise ValueError(f"{name}: {match[2]} cannot both vary and be held constant")
-    of, wrt, constant = (PROPERTIES[variable] for variable in match.groups())
-    code = field.DERIVATIVE + (of.code << 10) + (wrt.code << 5) + constant.code
-    return Property(code, f"({of.units})/({wrt.units})", f"d{match[1]}/d{match[2]} at constant {match[3]}")
+        raise ValueError(f"unknown property {name!r:.80}; {suggestion(str(name)[:80], PROPERTIES)}")
+    of, wrt, constant = match.groups()
+    if of in _DIFFERENTIABLE:
+        varied, held, described = _derivative(PROPERTIES[of], of, wrt, constant)
+        return described._replace(code=field.DERIVATIVE + pack(PROPERTIES[of].code, varied, held))
+    if (inner := _DERIVATIVE.fullmatch(of)) is None:
+        raise ValueError(f"no derivative involves {of!r}; {suggestion(of, _DIFFERENTIABLE)}")
+    first = describe(of)
+    if not set(inner.groups()) <= set(STATE_VARIABLES):
+        raise ValueError(f"{name}: the inner derivative may involve only {', '.join(STATE_VARIABLES)}")
+    varied, held, described = _derivative(first, f"({first.long_name})", wrt, constant)
+    return described._replace(code=first.code + OUTER * pack(0, varied, held))

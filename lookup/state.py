@@ -1,5 +1,7 @@
 """What the lookups return."""
 
+import itertools
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from lookup.kernels.codes import Phase, Status
@@ -7,8 +9,6 @@ from lookup.properties import PROPERTIES, THERMODYNAMIC, derivative_name
 
 _PHASES, _STATUSES = tuple(Phase), tuple(Status)
 _LABELS: dict[str, tuple[Any, ...]] = {"phase": _PHASES, "status": _STATUSES}
-_PLACES = {name: place for place, name in enumerate(THERMODYNAMIC)}
-_PHASE = _PLACES["phase"]
 
 
 def as_scalar(name: str, value: Any) -> Any:
@@ -23,7 +23,7 @@ class State:
     properties, and works out any other when it is first read.
     """
 
-    __slots__ = (*THERMODYNAMIC, "_query", "_others")
+    __slots__ = (*THERMODYNAMIC, "_query", "_others", "_values", "_transport")
 
     T: Any
     rho: Any
@@ -41,11 +41,13 @@ class State:
     quality: Any
     phase: Any
     status: Any
-    _query: tuple[Any, ...] | None  # the fields of a `lookup.calls.query.Query`
+    _query: tuple[Any, ...] | None  # whatever can `_read` other properties, then the rest of its `Query`
+    _values: tuple[Any, ...]  # a scalar state's THERMODYNAMIC values, as the kernels gave them
+    _transport: tuple[float, ...] | None
     _others: dict[str, Any]
 
     def __init__(self, values: dict[str, Any], query: tuple[Any, ...] | None = None) -> None:
-        self._query, self._others = query, {}
+        self._query, self._others, self._values = query, {}, ()
         for name, value in values.items():
             if name in THERMODYNAMIC:
                 setattr(self, name, value)
@@ -55,10 +57,7 @@ class State:
     def __getattr__(self, name: str) -> Any:
         if name not in PROPERTIES:
             raise AttributeError(f"a state has no property {name!r}")
-        try:
-            return self._other(name)
-        except ValueError as error:
-            raise UnavailableError(str(error)) from None
+        return _late(name)(self)
 
     def __getitem__(self, name: str) -> Any:
         return getattr(self, name) if name in PROPERTIES else self._other(name)
@@ -67,11 +66,14 @@ class State:
         if name not in self._others:
             if self._query is None:
                 raise ValueError(f"{name!r} was not computed: name it in props, or leave props out")
-            self._others[name] = self._query[0]._recompute(self._query, name)
+            self._others[name] = self._query[0]._read(self, name)
         return self._others[name]
 
     def derivative(self, of: str, wrt: str, constant: str) -> Any:
-        """(d of / d wrt) at constant `constant`, each one of T, rho, p, u, h, s, a and g."""
+        """(d of / d wrt) at constant `constant`, each one of T, rho, p, u, h, s, a, g, cv, cp, w and quality.
+
+        The constant "sigma" means along the saturation curve.
+        """
         return self._other(derivative_name(of, wrt, constant))
 
     def as_dict(self) -> dict[str, Any]:
@@ -85,10 +87,26 @@ class State:
         return held | self._others
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return State, (self.as_dict(), self._query)
+        return State, (self.as_dict(), self._query and self._query[0]._pickled_query(self))
 
     def __repr__(self) -> str:
         return "State(" + ", ".join(f"{name}={value!r}" for name, value in self.as_dict().items()) + ")"
+
+
+def _late(name: str) -> Callable[[State], Any]:
+    """The getter of a property that a state may not hold yet."""
+
+    def read(state: State) -> Any:
+        try:
+            return state._other(name)
+        except ValueError as error:
+            raise UnavailableError(str(error)) from None
+
+    return read
+
+
+for _name in PROPERTIES.keys() - THERMODYNAMIC:  # `__getattr__` would find them too, but five times as slowly
+    setattr(State, _name, property(_late(_name), doc=PROPERTIES[_name].long_name))
 
 
 def scalar_state(values: tuple[Any, ...], query: tuple[Any, ...]) -> State:
@@ -96,19 +114,36 @@ def scalar_state(values: tuple[Any, ...], query: tuple[Any, ...]) -> State:
     r = object.__new__(State)
     r.T, r.rho, r.p, r.u, r.h, r.s, r.a, r.g, r.cv, r.cp, r.w, r.dp_drho, r.dp_dT, r.quality, i, j = values
     r.phase, r.status, r._others, r._query = _PHASES[i], _STATUSES[j], {}, query
+    r._values, r._transport = values, None
     return r
 
 
-def partial_state(values: tuple[Any, ...], names: tuple[str, ...]) -> State | None:
-    """A state of the named ones among them; None if there are no names, or any other."""
+def few_states(numbers: Any, labels: Any, fluid: Any, request: int) -> State:
+    """The same for the rows of two small arrays. The last two rows of `numbers` are the inputs."""
+    r = object.__new__(State)
+    r.T, r.rho, r.p, r.u, r.h, r.s, r.a, r.g, r.cv, r.cp, r.w, r.dp_drho, r.dp_dT, r.quality, a, b = (
+        itertools.islice(numbers, len(THERMODYNAMIC))  # an array's own iterator ends with a slow exception
+    )
+    r.phase, r.status, r._others, r._values, r._query = (
+        labels[0],
+        labels[1],
+        {},
+        (),
+        (fluid, request, a, b, None),
+    )
+    return r
+
+
+def partial_state(whole: State, names: tuple[str, ...]) -> State:
+    """A scalar state with the named properties alone."""
     state = object.__new__(State)
     state._others, state._query = {}, None
     for name in names:
-        if (place := _PLACES.get(name)) is None:
-            return None
-        value = values[place]
-        setattr(state, name, value if place < _PHASE else _LABELS[name][value])
-    return state if names else None
+        if name in THERMODYNAMIC:
+            setattr(state, name, getattr(whole, name))
+        else:
+            state._others[name] = whole._other(name)
+    return state
 
 
 class UnavailableError(AttributeError, ValueError):
@@ -125,6 +160,15 @@ class Saturation(NamedTuple):
 
 
 class CriticalPoint(NamedTuple):
+    """In K, kg/m3 and Pa."""
+
     T: Any
     rho: Any
     p: Any
+
+
+class TriplePoint(NamedTuple):
+    """In K and Pa."""
+
+    T: float
+    p: float

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     import h5py
 
 FORMAT = "crossover-tables"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # it only adds to format 1, which is read as it is
 MANIFEST, MANIFEST_SHA256 = "metadata/manifest", "metadata/manifest_sha256"
 
 # What h5py and json raise on a damaged file, and what a manifest of the wrong shape leads to.
@@ -55,7 +55,7 @@ def _check_format(file: "h5py.File", path: str | os.PathLike[str]) -> None:
             f"{path} has format {version}, newer than the format {FORMAT_VERSION} that this version of "
             f"{FORMAT} reads: upgrade it"
         )
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise ValueError(f"there is no format {version}")
 
 

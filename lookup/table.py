@@ -24,6 +24,7 @@ class Table(Fluid):
     says of itself. Raises ValueError if the interpolant is unsound or the exact zone too small for it.
     """
 
+    model: Model
     interpolant: Interpolant
     exact_zone: ExactZone
     tolerance: float
@@ -49,27 +50,22 @@ class Table(Fluid):
             **{place: routine.slot for place, routine in model.system.table_links().items()},
             layout.ZONE_T: zone.T * numbers[layout.TC],
             layout.ZONE_RHO: zone.rho * numbers[layout.RHO_C],
+            layout.TIE: tolerance,
             layout.EDGE_SLACK: max(0.04 * tolerance, numbers[layout.EDGE_SLACK]),
         }
         image = model.image.extended(settings, sections)
         # The image holds a copy of the large arrays; keep that one alone.
         shared = {"cells": image.sections[layout.CELLS], "leaves": image.sections[layout.LEAVES]}
-        self.__dict__.update(
+        super().__init__(
+            model.system,
+            image,
+            model.system.links() | model.system.table_links(),
             model=model,
-            image=image,
             interpolant=Interpolant({**interpolant.arrays, **shared}),
             exact_zone=zone,
             tolerance=tolerance,
             info=MappingProxyType(dict(info or {})),
-            _mixed=model.is_mixture,
-            _loaded=set(),
         )
-
-    def _load_kernels(self, pair: int) -> None:
-        self.model._load_kernels(pair)
-        for routine in self.model.system.table_routines(pair):
-            routine.load()
-        self._loaded.add(pair)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Table, (self.model, self.interpolant, self.exact_zone, self.tolerance, dict(self.info))

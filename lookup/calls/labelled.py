@@ -2,22 +2,20 @@
 
 import functools
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from lookup.calls.arrays import as_doubles
 from lookup.calls.conventions import attributes, global_attributes, variable_name
+from lookup.calls.solver import Solver
 from lookup.models.definition import Definition
 from lookup.properties import THERMODYNAMIC, describe
 from lookup.state import Saturation, State
 from lookup.text.units import SI, Conversion, unit_of
 
-if TYPE_CHECKING:
-    from lookup.fluid import Fluid
-
-Solver = Callable[..., list[State]]
+Call = Callable[..., list[State]]
 
 
 class Derivatives(xr.Dataset):
@@ -41,30 +39,30 @@ class Derivatives(xr.Dataset):
         return cls(dataset.data_vars, dataset.coords, dataset.attrs)
 
 
-def labelled_state(fluid: "Fluid", inputs: Mapping[str, Any], *, out: Any, **options: Any) -> xr.Dataset:
+def labelled_state(fluid: Solver, inputs: Mapping[str, Any], *, out: Any, **options: Any) -> xr.Dataset:
     """`fluid.state`, where at least one of the inputs is a DataArray."""
     if out is not None:
         raise ValueError("out= takes plain arrays as inputs, not DataArrays")
     return _datasets(fluid, _state, inputs, **options)[0]
 
 
-def labelled_saturation(fluid: "Fluid", inputs: Mapping[str, Any], **options: Any) -> Saturation:
+def labelled_saturation(fluid: Solver, inputs: Mapping[str, Any], **options: Any) -> Saturation:
     """`fluid.saturation`, with a DataArray for T and for p, and a Dataset for each phase."""
     liquid, vapor = _datasets(fluid, _phases, inputs, **options)
     T, p = (liquid.get(_renamed(name), liquid[name]) for name in ("T", "p"))
     return Saturation(T, p, liquid, vapor)  # type: ignore[arg-type]
 
 
-def _state(fluid: "Fluid", **arguments: Any) -> list[State]:
+def _state(fluid: Solver, **arguments: Any) -> list[State]:
     return [fluid.state(**arguments)]
 
 
-def _phases(fluid: "Fluid", **arguments: Any) -> list[State]:
+def _phases(fluid: Solver, **arguments: Any) -> list[State]:
     return list(fluid.saturation(**arguments)[2:])
 
 
 def _datasets(
-    fluid: "Fluid", solver: Solver, inputs: Mapping[str, Any], props: Iterable[str] | None, **options: Any
+    fluid: Solver, solver: Call, inputs: Mapping[str, Any], props: Iterable[str] | None, **options: Any
 ) -> list[xr.Dataset]:
     """A Dataset for each state that `solver` returns."""
     arrays = {name: _data_array(name, value) for name, value in inputs.items()}
@@ -109,7 +107,7 @@ def _unit(name: str, array: xr.DataArray) -> Conversion:
     return unit_of(name, stated[0] if stated else "")
 
 
-def _boxed(fluid: "Fluid") -> xr.Variable:
+def _boxed(fluid: Solver) -> xr.Variable:
     """As an array of its own, the fluid is one node of a Dask graph, and travels once to each worker."""
     box = np.empty((), object)
     box[()] = fluid
@@ -117,7 +115,7 @@ def _boxed(fluid: "Fluid") -> xr.Variable:
 
 
 def _solve_block(
-    solver: Solver,
+    solver: Call,
     units: Mapping[str, Conversion],
     outputs: list[tuple[int, str]],
     options: Mapping[str, Any],

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lookup.calls.solver import Solver
 from lookup.errors import StateError
-from lookup.fluid import Fluid
 from lookup.models.binary import Binary
 from lookup.state import Saturation
 
@@ -14,8 +14,8 @@ _SCAN = np.linspace(1e-6, 1.0 - 1e-6, 101)
 _BISECTIONS = 45
 
 
-def _binary(fluid: Fluid) -> Binary:
-    definition = fluid.model.definition
+def _binary(fluid: Solver) -> Binary:
+    definition = fluid.definition
     if not isinstance(definition, Binary):
         raise ValueError(
             f"{fluid.name} is a pure fluid: only a mixture has an azeotrope or an excess enthalpy"
@@ -23,7 +23,7 @@ def _binary(fluid: Fluid) -> Binary:
     return definition
 
 
-def azeotrope(fluid: Fluid, T: NDArray[np.float64]) -> Saturation:
+def azeotrope(fluid: Solver, T: NDArray[np.float64]) -> Saturation:
     """Bisect on the sign of x_vapor - x_liquid at the bubble point.
 
     Near the critical azeotrope the root lies beside compositions that are already supercritical, so
@@ -52,7 +52,7 @@ def azeotrope(fluid: Fluid, T: NDArray[np.float64]) -> Saturation:
     return fluid.saturation(T=T, x=root)
 
 
-def excess_enthalpy(fluid: Fluid, p: Any, T: Any, x: Any, on_error: str) -> Any:
+def excess_enthalpy(fluid: Solver, p: Any, T: Any, x: Any, on_error: str) -> Any:
     """Both pure components must be in range at (p, T) too."""
     definition = _binary(fluid)
     mixed, first, second = (

@@ -3,42 +3,33 @@
 import math
 import operator
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lookup.calls.arrays import Array, allocate, as_doubles, check_output, common_shape, contiguous, overlap
+from lookup.calls.failures import cause, coverage
+from lookup.calls.options import ON_ERROR
+from lookup.calls.solver import Solver
 from lookup.calls.threads import Failures, run_batch
 from lookup.errors import StateError
 from lookup.kernels import codes
-from lookup.kernels.block import WANTS_COMPOSITION
 from lookup.kernels.codes import Status
-from lookup.kernels.flashes.flash import PAIR_MASK
+from lookup.kernels.pairs import WANTS_COMPOSITION, pair_of
 from lookup.properties import MIXTURE, PAIRS, THERMODYNAMIC, Property
 from lookup.state import State, as_scalar
-
-if TYPE_CHECKING:
-    from lookup.fluid import Fluid
-
-ON_ERROR = ("raise", "nan")
 
 _NAMES = {code: pair for pair, code in PAIRS.items()} | {codes.T_SATURATED: ("T",), codes.P_SATURATED: ("p",)}
 _NEED_COMPOSITION = {*MIXTURE, "valid"}
 _PURE = np.zeros(())
-_REASONS = {
-    Status.OUT_OF_RANGE: "has no solution in range",
-    Status.BAD_INPUT: "is not a physical input (NaN, inf, not positive, or a fraction outside 0 to 1)",
-    Status.NOT_CONVERGED: "did not converge",
-    Status.AMBIGUOUS: "lies on the saturation line, so it is ambiguous: pass phase='liquid' or 'vapor'",
-}
 
 
 def property_names(props: Iterable[str] | str) -> tuple[str, ...]:
     return (props,) if isinstance(props, str) else tuple(props)
 
 
-def composition(fluid: "Fluid", x: Any) -> Array:
+def composition(fluid: Solver, x: Any) -> Array:
     """A mixture's x, which it must have; 0 for a pure fluid, which must not."""
     if (x is None) == fluid.is_mixture:
         problem = "is a mixture: give its mole fraction x" if x is None else "is a pure fluid: it takes no x"
@@ -47,17 +38,17 @@ def composition(fluid: "Fluid", x: Any) -> Array:
 
 
 class Query(NamedTuple):
-    """A fluid and its inputs. `kind` is the pair with the caller's choice of phase."""
+    """A fluid and its inputs. `request` is as `lookup.kernels.pairs` composes it."""
 
-    fluid: "Fluid"
-    kind: int
+    fluid: Solver
+    request: int
     a: Any
     b: Any
     x: Any
 
     def inputs(self) -> dict[str, Any]:
         """What the caller gave, by name."""
-        named = dict(zip(_NAMES[self.kind & PAIR_MASK], (self.a, self.b), strict=False))
+        named = dict(zip(_NAMES[pair_of(self.request)], (self.a, self.b), strict=False))
         return named if self.x is None else named | {"x": self.x}
 
     def solve(
@@ -72,8 +63,8 @@ class Query(NamedTuple):
             raise ValueError(f"on_error must be 'raise' or 'nan', not {on_error!r}")
         if operator.index(threads) < 1:
             raise ValueError(f"threads must be at least 1, not {threads}")
-        if self.kind & PAIR_MASK not in self.fluid._loaded:
-            self.fluid._load_kernels(self.kind & PAIR_MASK)
+        if self.request not in self.fluid._loaded:
+            self.fluid._load_request(self.request)
         lazy = props is None and out is None
         properties = THERMODYNAMIC if lazy else self._requested(props, out)
         asked = self._in_doubles(copy=lazy)  # a property that is read later must not see the inputs change
@@ -99,14 +90,14 @@ class Query(NamedTuple):
         names = (*(() if props is None else property_names(props)), *(out or ()))
         if not names:
             raise ValueError("props is empty: name at least one property")
-        return self.fluid.model.load_properties(names)
+        return self.fluid.load_properties(names)
 
     def _in_doubles(self, copy: bool) -> "Query":
-        names = _NAMES[self.kind & PAIR_MASK]
+        names = _NAMES[pair_of(self.request)]
         a, b, x = as_doubles(names[0], self.a), as_doubles(names[-1], self.b), composition(self.fluid, self.x)
         if copy:
             a, b, x = a.copy(), b.copy(), x.copy()
-        return Query(self.fluid, self.kind, a, b, None if self.x is None else x)
+        return Query(self.fluid, self.request, a, b, None if self.x is None else x)
 
     def _fill(
         self,
@@ -127,22 +118,17 @@ class Query(NamedTuple):
         seconds = [array.size > 1 for array in inputs] + [p.code for p in properties.values()]
         rows = np.array([addresses, seconds], np.int64)
         wanted = self.x is not None and not _NEED_COMPOSITION.isdisjoint(properties)
-        kind = self.kind + WANTS_COMPOSITION * wanted
-        return self, run_batch(self.fluid.image.address, kind, rows, math.prod(shape), threads)
+        request = self.request + WANTS_COMPOSITION * wanted
+        return self, run_batch(self.fluid.image.address, request, rows, math.prod(shape), threads)
 
     def _report(self, failures: Failures, shape: tuple[int, ...]) -> str:
         fluid, reason = self.fluid, Status(failures.reason)
         index = tuple(int(i) for i in np.unravel_index(failures.first, shape))
-        point = ", ".join(
-            f"{name}={np.broadcast_to(v, shape)[index].item()!r}" for name, v in self.inputs().items()
-        )
+        inputs = {name: np.broadcast_to(value, shape)[index].item() for name, value in self.inputs().items()}
+        point = ", ".join(f"{name}={value!r}" for name, value in inputs.items())
         place = f" at index {index[0] if len(index) == 1 else index}" if index else ""
-        units = ("Tc(x)", "rho_c(x), x 0 to 1") if fluid.is_mixture else ("K", "kg/m3")
-        on_dome = self.kind & PAIR_MASK >= codes.T_QUALITY
         return (
             f"{failures.number} of {math.prod(shape)} states failed. "
-            f"The first{place} ({point}) {_REASONS[reason]} [{reason.name}]. "
-            f"{fluid.name} covers T {fluid.T_range[0]:g} to {fluid.T_range[1]:g} {units[0]}, "
-            f"rho {fluid.rho_range[0]:g} to {fluid.rho_range[1]:g} {units[1]}"
-            + ("; saturation ends at the critical point." if on_dome else ".")
+            f"The first{place} ({point}) {cause(fluid, self.request, list(inputs.values()), reason)} "
+            f"[{reason.name}]. {coverage(fluid, self.request, reason)}"
         )

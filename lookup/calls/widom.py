@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lookup.calls.arrays import common_shape
+from lookup.calls.solver import Solver
 from lookup.errors import StateError
-from lookup.fluid import Fluid
 
 _SCAN = np.linspace(0.4, 2.0, 81)  # rho/rho_c
 _ZOOM = np.linspace(-1.0, 1.0, 9)
 _ZOOMS = 10
 
 
-def pseudo_critical_state(fluid: Fluid, p: NDArray[np.float64], x: Any, on_error: str) -> Any:
+def pseudo_critical_state(fluid: Solver, p: NDArray[np.float64], x: Any, on_error: str) -> Any:
     """Scan the isobar by density, which resolves the peak however sharp it is in T, then zoom in on it.
 
     The model is solved, since the table's error in cp would shift so flat a maximum by its square root.

@@ -4,15 +4,13 @@ import math
 
 from lookup.kernels import codes, layout
 from lookup.kernels import record as field
-from lookup.kernels.flashes.flash import PAIR_MASK
-from lookup.kernels.machine.compiler import Routine, call, inline
+from lookup.kernels.machine.compiler import NOT_LOADED, Routine, call, inline
 from lookup.kernels.machine.memory import Pointer, scratch
 from lookup.kernels.machine.vectors import prefer_wide_vectors
-from lookup.kernels.physics.thermo import energies, responses, slopes
-from lookup.kernels.record import FIRST_INPUT, SECOND_INPUT, SOLVED, STRIDE, load_jet
-
-DEFERRED = 99  # the status of a state that a fast path leaves to the flash
-WANTS_COMPOSITION = 0x10000  # added to a block's `request`: a mixture's zeta is needed
+from lookup.kernels.pairs import choice_of, has_several_roots, imposed_of, is_saturated, pair_of
+from lookup.kernels.physics.dome import is_tie
+from lookup.kernels.physics.thermo import basic_of
+from lookup.kernels.record import DEFERRED, FIRST_INPUT, SECOND_INPUT, SOLVED, STRIDE, load_jet, store_basic
 
 
 @inline
@@ -20,46 +18,57 @@ def _basic_properties(block: Pointer, count: int) -> None:
     prefer_wide_vectors()
     for i in range(count):
         T, rho = block[field.T * STRIDE + i], block[field.RHO * STRIDE + i]
-        jet, v = load_jet(block, field.P * STRIDE + i, STRIDE), 1.0 / rho
-        u, h, s, a = energies(T, v, jet)
-        cv, dp_drho, dp_dT = slopes(T, rho, v, jet)
-        cp, w = responses(T, v, cv, dp_drho, dp_dT)
-        block[field.U * STRIDE + i] = u
-        block[field.H * STRIDE + i] = h
-        block[field.S * STRIDE + i] = s
-        block[field.A * STRIDE + i] = a
-        block[field.CV * STRIDE + i] = cv
-        block[field.CP * STRIDE + i] = cp
-        block[field.W * STRIDE + i] = w
-        block[field.DP_DRHO * STRIDE + i] = dp_drho
-        block[field.DP_DT * STRIDE + i] = dp_dT
+        store_basic(block, i, basic_of(T, rho, load_jet(block, field.P * STRIDE + i, STRIDE), math.nan))
+
+
+@inline
+def _fast_path(image: Pointer, request: int, size: float, block: Pointer) -> int:
+    """Returns how many states are DEFERRED, or NOT_LOADED for all of them."""
+    pair = pair_of(request)
+    if pair == codes.T_RHO:
+        return call(image[layout.LOOKUP_BLOCK], image, request, size, 0.0, 0.0, block)
+    if has_several_roots(pair) and (is_saturated(pair) or imposed_of(request)):
+        return NOT_LOADED
+    routine = layout.BOIL_BLOCK if is_saturated(pair) else layout.INVERT_BLOCK
+    return call(image[routine], image, request, size, 0.0, 0.0, block)
+
+
+@inline
+def _defer_other_phase(image: Pointer, request: int, count: int, block: Pointer) -> int:
+    """The fast paths know nothing of an imposed phase, or of a tie in (p, T). Returns how many it defers."""
+    imposed, changed = imposed_of(request), 0
+    for i in range(count):
+        phase, T, p = (
+            block[field.PHASE * STRIDE + i],
+            block[field.T * STRIDE + i],
+            block[field.P * STRIDE + i],
+        )
+        other = phase != (imposed or choice_of(request)) and phase != codes.SUPERCRITICAL
+        if other and block[field.STATUS * STRIDE + i] != DEFERRED and (imposed or is_tie(image, p, T)):
+            block[field.STATUS * STRIDE + i] = DEFERRED
+            changed += 1
+    return changed
 
 
 @Routine
 def solve_block(image: Pointer, request: int, size: float, _: float, __: float, block: Pointer) -> int:
     """Fill the basic fields from the rows FIRST_INPUT, SECOND_INPUT and X. Returns how many states failed."""
-    count, pair = int(size), request & PAIR_MASK
-    deferred = -1
-    if pair == codes.T_RHO:
-        deferred = call(image[layout.LOOKUP_BLOCK], image, request, size, 0.0, 0.0, block)
-    elif pair <= codes.H_S:
-        deferred = call(image[layout.INVERT_BLOCK], image, pair, size, 0.0, 0.0, block)
-    if deferred < 0:
+    count, deferred = int(size), _fast_path(image, request, size, block)
+    ties = pair_of(request) == codes.P_T and choice_of(request) and not image[layout.IS_MIXTURE]
+    if deferred == NOT_LOADED:
         for i in range(count):
             block[field.T * STRIDE + i] = block[field.RHO * STRIDE + i] = math.nan
             block[field.STATUS * STRIDE + i] = DEFERRED
+    elif ties or imposed_of(request):
+        deferred += _defer_other_phase(image, request, count, block)
     failed = 0
     record = scratch(SOLVED)
     for i in range(count if deferred else 0):
         if block[field.STATUS * STRIDE + i] == DEFERRED:
             record[field.T], record[field.RHO] = block[field.T * STRIDE + i], block[field.RHO * STRIDE + i]
-            a, b, x = (
-                block[FIRST_INPUT * STRIDE + i],
-                block[SECOND_INPUT * STRIDE + i],
-                block[field.X * STRIDE + i],
-            )
-            status = call(image[layout.FLASH], image, request & ~WANTS_COMPOSITION, a, b, x, record)
-            if status < 0:
+            a, b = block[FIRST_INPUT * STRIDE + i], block[SECOND_INPUT * STRIDE + i]
+            status = call(image[layout.FLASH], image, request, a, b, block[field.X * STRIDE + i], record)
+            if status == NOT_LOADED:
                 field.fail(record, codes.NOT_CONVERGED)
             failed += not 0 <= status <= codes.EXACT
             for name in range(SOLVED):

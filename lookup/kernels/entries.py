@@ -5,12 +5,23 @@ from typing import Any
 
 from lookup.kernels import layout
 from lookup.kernels import record as field
-from lookup.kernels.codes import EXACT, NOT_CONVERGED, UNDEFINED
+from lookup.kernels.codes import EXACT, LIQUID, NOT_CONVERGED, UNDEFINED, VAPOR
 from lookup.kernels.layout import image_at
-from lookup.kernels.machine.compiler import call, entry, inline, kernel
+from lookup.kernels.machine.compiler import NOT_LOADED, call, entry, inline, kernel
 from lookup.kernels.machine.memory import LINE, Pointer, advance, bytes_at, doubles_at, prefetch, scratch
 from lookup.kernels.machine.vectors import prefer_wide_vectors
-from lookup.kernels.record import BASIC, BLOCK, BLOCK_SIZE, FIRST_INPUT, SECOND_INPUT, SIZE, STRIDE
+from lookup.kernels.record import (
+    BASIC,
+    BLOCK,
+    BLOCK_SIZE,
+    FIRST_INPUT,
+    RESULT,
+    SECOND_INPUT,
+    STRIDE,
+    Basic,
+    load_basic,
+    store_basic,
+)
 
 
 @entry
@@ -27,15 +38,19 @@ def is_transport(code: int) -> bool:
     return field.VISCOSITY <= code <= field.PRANDTL
 
 
-@kernel
-def load_record(image: Pointer, block: Pointer, i: int, transport: bool, record: Pointer) -> None:
-    """Copy one state out of a block, and add its transport properties if they are wanted."""
-    for name in range(BASIC):
-        record[name] = block[name * STRIDE + i]
-    for name in range(BASIC, SIZE):
-        record[name] = math.nan
-    if transport and image[layout.TRANSPORT] and record[field.STATUS] <= EXACT:
-        call(image[layout.TRANSPORT_PROPERTIES], image, 0, 0.0, 0.0, 0.0, record)
+@inline
+def add_transport(image: Pointer, count: int, block: Pointer) -> None:
+    if call(image[layout.TRANSPORT_PROPERTIES], image, 0, count, 0.0, 0.0, block) == NOT_LOADED:
+        for i in range(field.VISCOSITY * STRIDE, RESULT * STRIDE):
+            block[i] = math.nan
+
+
+@inline
+def row_of(image: Pointer, code: int, count: int, block: Pointer) -> Pointer:
+    """Where a property of a solved block is, once it is worked out. Transport must have been added."""
+    if code > RESULT:
+        call(image[layout.DERIVED], image, code, count, 0.0, 0.0, block)
+    return advance(block, min(code, RESULT) * STRIDE)
 
 
 @inline
@@ -52,7 +67,7 @@ def _gather(source: int, step: int, first: int, count: int, row: Pointer) -> Non
 
 @inline
 def _is_byte(code: int) -> bool:
-    return code == field.PHASE or code == field.STATUS or code == field.VALID
+    return code == field.PHASE or code == field.STATUS or code == field.VALID or code == field.METASTABLE
 
 
 @inline
@@ -82,13 +97,11 @@ def solve_many(address: int, request: int, start: int, stop: int, arrays: Any) -
     """Solve the states from `start` to `stop`. Returns (how many failed, the first such, its status).
 
     `arrays` has a column (address, step of 0 or 1) for each of a, b and x, then a column (address, code) for
-    each property. Phase, status and validity are bytes.
+    each property. Phase, status and truth values are bytes.
     """
     addresses, codes = arrays[0], arrays[1]
-    image, block, record = image_at(address), scratch(BLOCK_SIZE), scratch(SIZE)
-    derived = transport = False
+    image, block, transport = image_at(address), scratch(BLOCK_SIZE), False
     for k in range(3, len(codes)):
-        derived |= codes[k] >= BASIC
         transport |= is_transport(codes[k])
     failed, first_failed, reason = 0, -1, 0
     for first in range(start, stop, BLOCK):
@@ -101,16 +114,35 @@ def solve_many(address: int, request: int, start: int, stop: int, arrays: Any) -
         for i in range(count if failed and first_failed < 0 else 0):
             if first_failed < 0 and block[field.STATUS * STRIDE + i] > EXACT:
                 first_failed, reason = first + i, int(block[field.STATUS * STRIDE + i])
+        if transport:
+            add_transport(image, count, block)
         for k in range(3, len(codes)):
-            if codes[k] < BASIC:
-                _copy_out(codes[k], addresses[k], first, count, advance(block, codes[k] * STRIDE))
-        for i in range(count if derived else 0):
-            load_record(image, block, i, transport, record)
-            for k in range(3, len(codes)):
-                if codes[k] >= BASIC:
-                    call(image[layout.DERIVED], image, codes[k], 0.0, 0.0, 0.0, record)
-                    _copy_out(codes[k], addresses[k], first + i, 1, advance(record, field.RESULT))
+            _copy_out(codes[k], addresses[k], first, count, row_of(image, codes[k], count, block))
     return failed, first_failed, reason
+
+
+@entry
+def solve_few(address: int, request: int, codes: Any, numbers: Any, labels: Any) -> int:
+    """At most BLOCK states of a pure fluid, with less to set up. Returns how many failed.
+
+    The inputs are the last two rows of `numbers`. Its other rows, then those of `labels`, get the `codes`.
+    """
+    image, block, count, transport = image_at(address), scratch(BLOCK_SIZE), numbers.shape[1], False
+    for i in range(count):
+        block[FIRST_INPUT * STRIDE + i], block[SECOND_INPUT * STRIDE + i] = numbers[-2, i], numbers[-1, i]
+        block[field.X * STRIDE + i] = 0.0
+    failed, floats = call(image[layout.SOLVE_BLOCK], image, request, count, 0.0, 0.0, block), len(numbers) - 2
+    for k in range(len(codes)):
+        if is_transport(codes[k]) and not transport:
+            add_transport(image, count, block)
+            transport = True
+        row = row_of(image, codes[k], count, block)
+        for i in range(count):
+            if k < floats:
+                numbers[k, i] = row[i]
+            else:
+                labels[k - floats, i] = int(row[i])
+    return failed
 
 
 @kernel
@@ -129,31 +161,55 @@ def solve_first(image: Pointer, request: int, a: float, b: float, x: float, bloc
 
 
 @inline
-def first_state(block: Pointer) -> tuple[Any, ...]:
-    """A block's first state, in the order of `lookup.properties.THERMODYNAMIC`."""
-    return (
-        block[field.T * STRIDE],
-        block[field.RHO * STRIDE],
-        block[field.P * STRIDE],
-        block[field.U * STRIDE],
-        block[field.H * STRIDE],
-        block[field.S * STRIDE],
-        block[field.A * STRIDE],
-        block[field.G * STRIDE],
-        block[field.CV * STRIDE],
-        block[field.CP * STRIDE],
-        block[field.W * STRIDE],
-        block[field.DP_DRHO * STRIDE],
-        block[field.DP_DT * STRIDE],
-        block[field.QUALITY * STRIDE],
-        int(block[field.PHASE * STRIDE]),
-        int(block[field.STATUS * STRIDE]),
-    )
+def state_at(block: Pointer, i: int) -> tuple[Any, ...]:
+    """One state of a block, in the order of `lookup.properties.THERMODYNAMIC`."""
+    T, rho, p, u, h, s, a, g, cv, cp, w, dp_drho, dp_dT, quality = load_basic(block, i)
+    phase, status = int(block[field.PHASE * STRIDE + i]), int(block[field.STATUS * STRIDE + i])
+    return T, rho, p, u, h, s, a, g, cv, cp, w, dp_drho, dp_dT, quality, phase, status
 
 
 @entry
 def solve_one(address: int, request: int, a: float, b: float, x: float) -> tuple[Any, ...]:
-    """The `first_state` of one pair of inputs."""
+    """The `state_at` one pair of inputs."""
     block = scratch(BLOCK_SIZE)
     solve_first(image_at(address), request, a, b, x, block)
-    return first_state(block)
+    return state_at(block, 0)
+
+
+@entry
+def solve_saturated(address: int, request: int, a: float) -> tuple[Any, ...]:
+    """The same for a pure fluid's saturated liquid and vapour."""
+    image, block = image_at(address), scratch(BLOCK_SIZE)
+    for i in range(2):
+        block[FIRST_INPUT * STRIDE + i], block[SECOND_INPUT * STRIDE + i] = a, VAPOR if i else LIQUID
+        block[field.X * STRIDE + i] = 0.0
+    call(image[layout.SOLVE_BLOCK], image, request, 2.0, 0.0, 0.0, block)
+    return state_at(block, 0), state_at(block, 1)
+
+
+@inline
+def _restore(state: tuple[Any, ...], block: Pointer) -> None:
+    """Put what `state_at` gave for a pure fluid back, as the first of a block."""
+    T, rho, p, u, h, s, a, g, cv, cp, w, dp_drho, dp_dT, quality, phase, status = state
+    store_basic(block, 0, Basic(T, rho, p, u, h, s, a, g, cv, cp, w, dp_drho, dp_dT, quality))
+    block[field.T * STRIDE], block[field.RHO * STRIDE], block[field.P * STRIDE] = T, rho, p
+    block[field.G * STRIDE], block[field.QUALITY * STRIDE], block[field.X * STRIDE] = g, quality, 0.0
+    block[field.PHASE * STRIDE], block[field.STATUS * STRIDE] = phase, status
+
+
+@entry
+def transport_of(address: int, state: tuple[Any, ...]) -> tuple[float, ...]:
+    """The five transport properties of a state that is already solved."""
+    block = scratch(BLOCK_SIZE)
+    _restore(state, block)
+    add_transport(image_at(address), 1, block)
+    row = advance(block, field.VISCOSITY * STRIDE)
+    return row[0], row[STRIDE], row[2 * STRIDE], row[3 * STRIDE], row[4 * STRIDE]
+
+
+@entry
+def property_of(address: int, code: int, state: tuple[Any, ...]) -> float:
+    """Any other property of it."""
+    block = scratch(BLOCK_SIZE)
+    _restore(state, block)
+    return row_of(image_at(address), code, 1, block)[0]

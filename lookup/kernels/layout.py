@@ -10,22 +10,25 @@ from lookup.kernels.machine.memory import Pointer, doubles_at, part
 
 # Header: numbers. LENGTH is that of the whole image.
 LENGTH, TC, RHO_C, PC, T_MIN, T_MAX, RHO_MIN, RHO_MAX, ENERGY_ZERO, ENTROPY_ZERO = range(10)
-IS_MIXTURE, CURVE_SPAN, ZONE_T, ZONE_RHO, EDGE_SLACK = range(10, 15)
+IS_MIXTURE, CURVE_SPAN, ZONE_T, ZONE_RHO, GAS_CONSTANT, HAS_IDEAL_GAS = range(10, 16)
+EDGE_SLACK = 16  # how far, relative to T, the surface's error may carry a state past the range
+TIE = 17  # how near the vapour pressure, relatively, the caller's choice of phase counts
 
 # Header: the slot of each routine, or 0 where the fluid has none. `lookup.systems` fills them in.
 POTENTIAL = 20  # a pure fluid's Helmholtz energy
 EXACT_SURFACE = 21  # the model's equilibrium state at (T, rho, x)
 SURFACE = 22  # the same from the cells, if this is a table
-LOOKUP_BLOCK, INVERT_BLOCK = 23, 24  # a table's fast paths, for (T, rho) and for other pairs
-SOLVE_BLOCK, FLASH = 25, 26  # any pair: a block of states, and one state by bracketed searches
-ENVELOPE = 27  # a mixture's bubble and dew points
-DERIVED, MIXTURE_DERIVED, TRANSPORT_PROPERTIES = 28, 29, 30  # what is worked out only on request
+LOOKUP_BLOCK, INVERT_BLOCK, BOIL_BLOCK = 23, 24, 25  # a table's fast paths: (T, rho), other pairs, the dome
+SOLVE_BLOCK, FLASH = 26, 27  # any pair: a block of states, and one state by bracketed searches
+ALL_STATES, CHOSEN_ROOT = 28, 29  # the pairs that may have several roots
+METASTABLE_FLASH, ENVELOPE = 30, 31  # past a pure fluid's saturation; a mixture's bubble and dew points
+DERIVED, HIGHER_DERIVED, MIXTURE_DERIVED, TRANSPORT_PROPERTIES = range(32, 36)  # properties on request
 
 # Header: each section's offset, followed by its length.
-PARAMETERS, VALIDITY, TRANSPORT, CURVE_INDEX, CURVE, AXES, ROOTS, LEAVES, CENTRES, CELLS = range(40, 60, 2)
-DENSEST = 60
-GUESSES = 80  # plus twice the code of the input pair
-HEADER_SIZE = 128
+PARAMETERS, VALIDITY, DENSEST, SURFACE_TENSION, TRANSPORT, CURVE_INDEX, CURVE = range(40, 54, 2)
+AXES, ROOTS, LEAVES, CENTRES, CELLS, BACKGROUNDS = range(54, 66, 2)
+GUESSES = 66  # plus twice the code of the input pair
+HEADER_SIZE = 104
 
 
 @inline

@@ -18,17 +18,19 @@ SOLVED = 15
 # What follows from that for every state.
 U, H, S, A, CV, CP, W, DP_DRHO, DP_DT = range(15, 24)
 BASIC = 24
-# What is worked out only when asked for.
-VISCOSITY, CONDUCTIVITY, CORRELATION_LENGTH, THERMAL_DIFFUSIVITY, PRANDTL = range(24, 29)
-VALID, COMPRESSIBILITY, EXPANSIVITY, JOULE_THOMSON, GRUENEISEN, MU_1, MU_2 = range(29, 36)
-RESULT = 36
-SIZE = 37
-DERIVATIVE = 1 << 15  # plus (of << 10) + (wrt << 5) + constant
+# What is worked out only when asked for. Transport has rows of its own, and the rest share RESULT.
+VISCOSITY, CONDUCTIVITY, CORRELATION_LENGTH, THERMAL_DIFFUSIVITY, PRANDTL, RESULT = range(24, 30)
+COMPRESSIBILITY, EXPANSIVITY, JOULE_THOMSON, GRUENEISEN, MU_1, MU_2, VALID, METASTABLE = range(30, 38)
+Z, CP_IDEAL, SURFACE_TENSION, FUNDAMENTAL_DERIVATIVE = range(38, 42)
+DERIVATIVE = 1 << 15  # `lookup.kernels.physics.derivatives` gives the codes from here on
 
+# A block's other rows. BRANCH is the sign that a root's slope must have, THIRD starts four rows of a
+# `Third`, and REACH is how far, relatively, those may carry the jet.
+FIRST_INPUT, SECOND_INPUT, BRANCH, REACH, THIRD = range(RESULT + 1, RESULT + 6)
 BLOCK = 128
 STRIDE = BLOCK + 8  # not a power of two, so that the rows fall in different cache sets
-FIRST_INPUT, SECOND_INPUT = BASIC, BASIC + 1
-BLOCK_SIZE = (BASIC + 2) * STRIDE
+BLOCK_SIZE = (THIRD + 4) * STRIDE
+DEFERRED = 99  # the status of a state that a fast path leaves to the flash
 
 
 class Jet(NamedTuple):
@@ -46,6 +48,34 @@ class Jet(NamedTuple):
     F_rr: float
 
 
+class Third(NamedTuple):
+    """The third derivatives of F."""
+
+    F_TTT: float
+    F_TTr: float
+    F_Trr: float
+    F_rrr: float
+
+
+class Basic(NamedTuple):
+    """The thermodynamic properties of a state, in the order that callers get them."""
+
+    T: float
+    rho: float
+    p: float
+    u: float
+    h: float
+    s: float
+    a: float
+    g: float
+    cv: float
+    cp: float
+    w: float
+    dp_drho: float
+    dp_dT: float
+    quality: float
+
+
 NO_JET = Jet(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
@@ -57,6 +87,40 @@ def load_jet(source: Pointer, start: int, stride: int) -> Jet:
 @inline
 def store_jet(target: Pointer, start: int, stride: int, jet: Jet) -> None:
     store(jet, advance(target, start), stride)
+
+
+@inline
+def load_basic(block: Pointer, i: int) -> Basic:
+    return Basic(
+        block[T * STRIDE + i],
+        block[RHO * STRIDE + i],
+        block[P * STRIDE + i],
+        block[U * STRIDE + i],
+        block[H * STRIDE + i],
+        block[S * STRIDE + i],
+        block[A * STRIDE + i],
+        block[G * STRIDE + i],
+        block[CV * STRIDE + i],
+        block[CP * STRIDE + i],
+        block[W * STRIDE + i],
+        block[DP_DRHO * STRIDE + i],
+        block[DP_DT * STRIDE + i],
+        block[QUALITY * STRIDE + i],
+    )
+
+
+@inline
+def store_basic(block: Pointer, i: int, state: Basic) -> None:
+    """Write the fields that a solver does not."""
+    block[U * STRIDE + i] = state.u
+    block[H * STRIDE + i] = state.h
+    block[S * STRIDE + i] = state.s
+    block[A * STRIDE + i] = state.a
+    block[CV * STRIDE + i] = state.cv
+    block[CP * STRIDE + i] = state.cp
+    block[W * STRIDE + i] = state.w
+    block[DP_DRHO * STRIDE + i] = state.dp_drho
+    block[DP_DT * STRIDE + i] = state.dp_dT
 
 
 @inline

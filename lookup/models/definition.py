@@ -189,7 +189,7 @@ class PureFluid(Definition):
     @model_validator(mode="after")
     def _transport_fits(self) -> Self:
         if self.transport is not None:
-            self.transport.check(self.critical.T, self.critical.rho, self.range.rho)
+            self.transport.check(self.critical.T, self.critical.rho, self.range.rho, self.range.T)
         return self
 
     def critical_point(self, x: Vector) -> tuple[Any, Any, Any]:

@@ -1,20 +1,23 @@
 """What pure fluids and binaries share in becoming an image."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 
 import numpy as np
 
 from lookup.errors import ModelError
-from lookup.kernels import block, layout
+from lookup.kernels import block, codes, layout, pairs
 from lookup.kernels import record as field
-from lookup.kernels.flashes import flash
+from lookup.kernels.flashes import choice, flash
 from lookup.kernels.machine.compiler import Routine
-from lookup.kernels.physics import derived, dome
+from lookup.kernels.physics import derived, dome, higher
+from lookup.kernels.physics.derivatives import is_higher
 from lookup.models.definition import Definition, Vector
 from lookup.systems.curve import Curve
 from lookup.systems.image import Image
 
 EDGE_SLACK = 1e-11  # how far, relative to T, rounding may carry an exact state past the range's edge
+TIE = 1e-8  # how near the vapour pressure an exact (p, T) counts as saturated, if a phase is chosen
 
 
 class System(ABC):
@@ -51,6 +54,7 @@ class System(ABC):
             layout.IS_MIXTURE: self.mixed,
             **{place: routine.slot for place, routine in self.links().items()},
             layout.EDGE_SLACK: EDGE_SLACK,
+            layout.TIE: TIE,
         }
         image = self._complete(Image(numbers, {layout.PARAMETERS: self.definition.parameters()}))
         fitted = self._fit_curve(image) if curve is None else curve
@@ -69,7 +73,10 @@ class System(ABC):
             layout.EXACT_SURFACE: self.surface,
             layout.SOLVE_BLOCK: block.solve_block,
             layout.FLASH: flash.flash,
+            layout.ALL_STATES: choice.all_states,
+            layout.CHOSEN_ROOT: choice.chosen_root,
             layout.DERIVED: derived.derived,
+            layout.HIGHER_DERIVED: higher.higher_derived,
         }
 
     @abstractmethod
@@ -108,17 +115,32 @@ class System(ABC):
         """The (T, rho, x) at which stability is checked."""
 
     @abstractmethod
-    def exact_routines(self, pair: int) -> list[Routine]:
-        """The routines that an exact solve of a pair needs, besides the block and the flash."""
-
-    @abstractmethod
-    def table_routines(self, pair: int) -> list[Routine]:
-        """The routines that a table needs besides those."""
-
-    @abstractmethod
-    def property_routines(self, name: str) -> list[Routine]:
-        """The routines that a derived property needs."""
-
-    @abstractmethod
     def lacks(self, name: str) -> str | None:
         """Why a property is missing; None if it is not."""
+
+
+def links_for_request(request: int) -> Iterator[int]:
+    """The routines, by their places in the header, that a request may call if the fluid has them."""
+    pair = pairs.pair_of(request)
+    yield from (layout.EXACT_SURFACE, layout.SURFACE, layout.SOLVE_BLOCK, layout.FLASH, layout.LOOKUP_BLOCK)
+    if pair != codes.T_RHO:
+        yield layout.BOIL_BLOCK
+        yield layout.ENVELOPE if pairs.is_saturated(pair) else layout.INVERT_BLOCK
+    if pair == codes.P_T:
+        yield layout.ENVELOPE
+    if pairs.has_several_roots(pair):
+        yield from (layout.ALL_STATES, layout.CHOSEN_ROOT)
+    if pairs.imposed_of(request):
+        yield layout.METASTABLE_FLASH
+
+
+def links_for_property(code: int) -> Iterator[int]:
+    """The same for a property."""
+    if field.VISCOSITY <= code <= field.PRANDTL:
+        yield layout.TRANSPORT_PROPERTIES
+    if code > field.RESULT:
+        yield layout.DERIVED
+    if code in (field.VALID, field.MU_1, field.MU_2):
+        yield layout.MIXTURE_DERIVED
+    if is_higher(code):
+        yield layout.HIGHER_DERIVED

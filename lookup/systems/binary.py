@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from lookup.kernels import codes, layout
+from lookup.kernels import layout
 from lookup.kernels import record as field
 from lookup.kernels.binary import derived, envelope, surface, table
-from lookup.kernels.binary.parameters import ZEROS
+from lookup.kernels.binary.parameters import ZEROS, R
 from lookup.kernels.machine.compiler import Routine
 from lookup.kernels.physics.equilibrium import METASTABLE
+from lookup.kernels.tables import newton
 from lookup.models.binary import Binary
 from lookup.models.definition import Vector
 from lookup.properties import TRANSPORT
@@ -51,7 +52,7 @@ class BinarySystem(System):
             *strips[1],
         ]
         return image.extended(
-            {layout.TC: 1.0, layout.RHO_C: 1.0},
+            {layout.TC: 1.0, layout.RHO_C: 1.0, layout.GAS_CONSTANT: R},
             {layout.PARAMETERS: parameters, layout.VALIDITY: np.array(validity)},
         )
 
@@ -81,20 +82,15 @@ class BinarySystem(System):
         return super().links() | {layout.ENVELOPE: envelope.envelope, layout.MIXTURE_DERIVED: derived.derived}
 
     def table_links(self) -> dict[int, Routine]:
-        return {layout.SURFACE: table.surface, layout.LOOKUP_BLOCK: table.lookup_block}
-
-    def exact_routines(self, pair: int) -> list[Routine]:
-        return (
-            [self.surface, envelope.envelope]
-            if pair >= codes.T_QUALITY or pair == codes.P_T
-            else [self.surface]
-        )
-
-    def table_routines(self, pair: int) -> list[Routine]:
-        return [table.surface, table.lookup_block]
-
-    def property_routines(self, name: str) -> list[Routine]:
-        return [derived.derived] if name in ("valid", "mu_1", "mu_2") else []
+        return {
+            layout.SURFACE: table.surface,
+            layout.LOOKUP_BLOCK: table.lookup_block,
+            layout.INVERT_BLOCK: newton.invert_block,
+        }
 
     def lacks(self, name: str) -> str | None:
-        return "Perkins et al. (2013) give no transport model for mixtures" if name in TRANSPORT else None
+        if name in TRANSPORT:
+            return "Perkins et al. (2013) give no transport model for mixtures"
+        return (
+            "it is a mixture" if name in ("cp_ideal", "surface_tension") or name.endswith("|sigma") else None
+        )

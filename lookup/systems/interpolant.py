@@ -8,15 +8,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lookup.kernels import layout
+from lookup.kernels import layout, pairs
+from lookup.kernels.machine.memory import LINE
 from lookup.kernels.numerics.polynomials import ORDER
-from lookup.kernels.tables import cells, newton
+from lookup.kernels.physics.tiles import TILE, Tiling
+from lookup.kernels.tables import cells
+from lookup.kernels.tables.guesses import AXIS, GuessAxis
 from lookup.properties import PAIRS
 from lookup.systems.axes import Axis
 from lookup.systems.image import Image
 
 MAX_DEPTH = 12
-GUESSED_PAIRS = {"_".join(pair): code for pair, code in PAIRS.items() if 0 < code <= newton.LAST_PAIR}
+GUESSED_PAIRS = {
+    "_".join(pair): code for pair, code in PAIRS.items() if code and not pairs.is_saturated(code)
+}
 
 
 def cell_axes(image: Image, floors: tuple[float, float]) -> tuple[tuple[Axis, range], tuple[Axis, range]]:
@@ -41,13 +46,14 @@ def _is_floor(value: float) -> bool:
 
 @dataclass(frozen=True)
 class Interpolant:
-    """Named arrays, as `lookup.kernels.tables.cells` and `lookup.kernels.tables.newton` read them.
+    """Named arrays, as `lookup.kernels.tables` reads them.
 
     ``floors`` (2) is the width of the innermost bins in T/Tc and rho/rho_c. The four cells that they make
     round the critical point hold only a stable stand-in, so no exact zone may be smaller. The others are
-    ``roots`` (T bins, rho bins, 4), ``leaves``, ``centres`` (cells, 4), ``cells`` (cells, [8,] 8, 8), and
-    for each of a pure fluid's GUESSED_PAIRS ``guess_axes_<pair>`` (2, 8) and
-    ``guess_<pair>`` (nodes, nodes, 2).
+    ``roots`` (T bins, rho bins, 4), ``leaves``, ``centres`` (cells, 4) and ``cells`` (cells, [8,] 8, 8).
+
+    The rest only make lookups faster, and may be missing: ``guess_axes_<pair>`` (2, 8) and ``guess_<pair>``
+    ([x,] nodes, nodes, 2) for the GUESSED_PAIRS, and the ``tiling`` (5) and ``tiles`` of transport.
     """
 
     arrays: Mapping[str, NDArray[Any]]
@@ -60,14 +66,16 @@ class Interpolant:
     def nbytes(self) -> int:
         return sum(array.nbytes for array in self.arrays.values())
 
-    def _checked(self, name: str, dtype: type, *shape: int | None) -> NDArray[Any]:
+    def _checked(self, name: str, dtype: type, *shape: int | None, gaps: bool = False) -> NDArray[Any]:
         _require(name in self.arrays, f"{name} is missing")
         array = self.arrays[name]
         fits = array.ndim == len(shape) and all(
             n in (None, m) for n, m in zip(shape, array.shape, strict=True)
         )
         _require(fits and array.dtype == dtype, f"{name} has the wrong shape or type")
-        _require(np.isfinite(array).all(), f"{name} holds a number that is not finite")
+        _require(
+            (np.isfinite(array) | (gaps & np.isnan(array))).all(), f"{name} holds a number that is not finite"
+        )
         return array
 
     def sections(self, image: Image) -> dict[int, NDArray[Any]]:
@@ -91,17 +99,30 @@ class Interpolant:
         axes = np.array([*self.floors, bins_T.start, bins_rho.start, len(bins_T), len(bins_rho)])
         found = {layout.AXES: axes, layout.ROOTS: roots, layout.LEAVES: leaves, layout.CENTRES: centres}
         found[layout.CELLS] = patches
-        if not mixed:
-            found |= {layout.GUESSES + 2 * code: self._guesses(name) for name, code in GUESSED_PAIRS.items()}
+        for pair, code in GUESSED_PAIRS.items():
+            if f"guess_{pair}" in self.arrays:
+                found[layout.GUESSES + 2 * code] = self._guesses(pair, mixed)
+        if "tiles" in self.arrays:
+            found[layout.BACKGROUNDS] = self._tiles()
         return found
 
-    def _guesses(self, pair: str) -> NDArray[np.float64]:
-        axes = self._checked(f"guess_axes_{pair}", np.float64, 2, newton.AXIS)
-        grid = self._checked(f"guess_{pair}", np.float32, *(int(n) for n in axes[:, newton.NODES]), 2)
+    def _guesses(self, pair: str, mixed: bool) -> NDArray[np.float64]:
+        rows = self._checked(f"guess_axes_{pair}", np.float64, 2, AXIS)
+        axes = GuessAxis(*rows.T)
+        slices = [int(rows[0, -1])] if mixed else []
+        grid = self._checked(f"guess_{pair}", np.float32, *slices, *np.array(axes.nodes, int), 2, gaps=True)
+        sound = np.all(
+            [axes.depth >= 0, axes.depth <= MAX_DEPTH, axes.nodes >= 2, abs(axes.first_node) < 2**24]
+        )
+        _require(sound and (rows[0, -1] >= 2 if mixed else rows[0, -1] == 0), f"guess_axes_{pair} is unsound")
+        return np.concatenate([rows.ravel(), np.ascontiguousarray(grid).ravel().view(np.float64)])
+
+    def _tiles(self) -> NDArray[np.float64]:
+        numbers = self._checked("tiling", np.float64, len(Tiling._fields))
+        tiling = Tiling(*numbers)
         sound = (
-            (axes[:, newton.DEPTH] >= 0) & (axes[:, newton.DEPTH] <= MAX_DEPTH) & (axes[:, newton.NODES] >= 2)
+            0 <= tiling.depth <= MAX_DEPTH and 0 <= tiling.first_row < 2**24 and (numbers[:4] % 1 == 0).all()
         )
-        _require(
-            sound.all() and (abs(axes[:, newton.FIRST_NODE]) < 2**24).all(), f"guess_axes_{pair} is unsound"
-        )
-        return np.concatenate([axes.ravel(), np.ascontiguousarray(grid).ravel().view(np.float64)])
+        _require(sound and min(tiling.rows, tiling.columns) >= 1, "tiling is unsound")
+        tiles = self._checked("tiles", np.float64, int(tiling.rows), int(tiling.columns), TILE, gaps=True)
+        return np.concatenate([np.pad(numbers, (0, LINE - len(numbers))), tiles.ravel()])

@@ -3,15 +3,17 @@
 import numpy as np
 
 from lookup.errors import ModelError
-from lookup.kernels import codes, layout
+from lookup.kernels import layout
 from lookup.kernels import record as field
+from lookup.kernels.flashes import metastable
 from lookup.kernels.machine.compiler import Routine
 from lookup.kernels.numerics.polynomials import ORDER
 from lookup.kernels.physics import dome, equilibrium, transport
+from lookup.kernels.physics.derived import DILUTE
 from lookup.kernels.physics.thermo import energies
 from lookup.kernels.record import Jet
-from lookup.kernels.tables import interpolation, newton
-from lookup.models.definition import PureFluid, Vector
+from lookup.kernels.tables import boiling, interpolation, newton
+from lookup.models.definition import GAS_CONSTANT, PureFluid, Vector
 from lookup.properties import MIXTURE, TRANSPORT
 from lookup.systems.base import System
 from lookup.systems.curve import Curve, fit_curve
@@ -64,12 +66,29 @@ class PureSystem(System):
         if (line := fluid.range.densest) is not None:
             corner = np.array([*line.numbers(), len(line.T), *line.value, *line.T])
             image = image.extended({}, {layout.DENSEST: corner})
+        if (tension := fluid.surface_tension) is not None:
+            rows = np.column_stack([tension.a, tension.n])
+            image = image.extended({}, {layout.SURFACE_TENSION: np.append(tension.T_c, rows)})
+        image = image.extended(self._gas_constant(image), {})
         if fluid.transport is not None:
             image = image.extended({}, {layout.TRANSPORT: fluid.transport.vector()})
         if (match := fluid.match) is None:
             return image
         energy, entropy = zeros_of_energy(image, self.surface, match.T, match.rho, 0.0, match.h, match.s)
         return image.extended({layout.ENERGY_ZERO: energy, layout.ENTROPY_ZERO: entropy}, {})
+
+    def _gas_constant(self, image: Image) -> dict[int, float]:
+        """A model that reaches the ideal gas has a gas constant of its own, a few ppm from today's."""
+        T, rho = self.definition.critical.T, DILUTE * self.definition.critical.rho
+        own = image.apply(self.surface, field.SOLVED, T, rho, request=equilibrium.METASTABLE)[field.P] / (
+            rho * T
+        )
+        nominal = GAS_CONSTANT / self.definition.molar_mass
+        self._has_ideal_gas = bool(abs(own / nominal - 1.0) < 1e-2)
+        return {
+            layout.HAS_IDEAL_GAS: self._has_ideal_gas,
+            layout.GAS_CONSTANT: own if self._has_ideal_gas else nominal,
+        }
 
     def curve_span(self) -> float:
         return (self.definition.critical.T - self.definition.range.T[0]) * (1.0 + 1e-9)
@@ -94,7 +113,9 @@ class PureSystem(System):
         return T[inside], rho[inside], np.zeros(1)
 
     def links(self) -> dict[int, Routine]:
-        own = {layout.POTENTIAL: self.definition.potential, layout.TRANSPORT_PROPERTIES: transport.transport}
+        own = {layout.POTENTIAL: self.definition.potential, layout.METASTABLE_FLASH: metastable.metastable}
+        if self.definition.transport is not None:
+            own[layout.TRANSPORT_PROPERTIES] = transport.transport
         return super().links() | own
 
     def table_links(self) -> dict[int, Routine]:
@@ -102,21 +123,23 @@ class PureSystem(System):
             layout.SURFACE: interpolation.surface,
             layout.LOOKUP_BLOCK: interpolation.lookup_block,
             layout.INVERT_BLOCK: newton.invert_block,
+            layout.BOIL_BLOCK: boiling.boil_block,
         }
-
-    def exact_routines(self, pair: int) -> list[Routine]:
-        return [self.surface]
-
-    def table_routines(self, pair: int) -> list[Routine]:
-        inverse = [newton.invert_block] if codes.T_RHO < pair <= newton.LAST_PAIR else []
-        return [interpolation.surface, interpolation.lookup_block, *inverse]
-
-    def property_routines(self, name: str) -> list[Routine]:
-        return [transport.transport] if name in TRANSPORT else []
 
     def lacks(self, name: str) -> str | None:
         if name in MIXTURE:
             return "it is a pure fluid"
         if name in TRANSPORT and self.definition.transport is None:
             return "its fluid file has no [transport] section"
+        transport = self.definition.transport
+        if (
+            name in ("conductivity", "thermal_diffusivity", "prandtl")
+            and transport
+            and not transport.conductivity
+        ):
+            return "it has a correlation for viscosity, but none for conductivity"
+        if name == "surface_tension" and self.definition.surface_tension is None:
+            return "its fluid file has no [surface_tension] section"
+        if name == "cp_ideal" and not self._has_ideal_gas:
+            return "it covers the critical region alone, and does not reach the ideal gas"
         return None

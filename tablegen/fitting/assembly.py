@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from lookup import Model
 from lookup.systems.interpolant import Interpolant, cell_axes
 from lookup.table import Table
-from tablegen.fitting.guesses import blank_guesses, first_guesses
+from tablegen.fitting.guesses import first_guesses
 from tablegen.fitting.targets import Targets
+from tablegen.fitting.transport import transport_tiles
 
 
 def assemble(model: Model, targets: Targets, fitted: Sequence[Mapping[str, NDArray[Any]]]) -> Table:
@@ -30,7 +31,6 @@ def assemble(model: Model, targets: Targets, fitted: Sequence[Mapping[str, NDArr
         "leaves": np.concatenate(leaves).astype(np.int32),
         **{name: np.concatenate([root[name] for root in fitted]) for name in ("centres", "cells")},
     }
-    if not model.is_mixture:
-        draft = Table(model, Interpolant(arrays | blank_guesses(model)), targets.exact_zone, targets.first)
-        arrays |= first_guesses(draft)
+    draft = Table(model, Interpolant(arrays), targets.exact_zone, targets.first)
+    arrays |= first_guesses(draft) | transport_tiles(model)
     return Table(model, Interpolant(arrays), targets.exact_zone, targets.first)

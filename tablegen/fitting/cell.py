@@ -12,6 +12,7 @@ from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
 from lookup import Model
+from lookup.fluid import Fluid
 from lookup.kernels import layout
 from lookup.kernels.numerics.polynomials import ORDER
 from lookup.systems.curve import NODES
@@ -55,7 +56,7 @@ class Cell(NamedTuple):
     blame: Shares = (0.0, 0.0, 0.0)
 
 
-def leave_dome(model: Model, T: ArrayLike, rho: ArrayLike, x: ArrayLike, side: int) -> Array:
+def leave_dome(model: Fluid, T: ArrayLike, rho: ArrayLike, x: ArrayLike, side: int) -> Array:
     """The first one-phase density from rho on, going up (side 1) or down (side -1)."""
     return model.image.apply(model.system.leave_dome, 1, T, rho, x, request=side)[..., 0]
 

@@ -1,4 +1,4 @@
-"""The grids of first guesses that `lookup.kernels.tables.newton` starts from."""
+"""The grids of first guesses that `lookup.kernels.tables.guesses` describes."""
 
 from typing import Any
 
@@ -6,40 +6,46 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from lookup import Model
 from lookup.kernels import record as field
+from lookup.kernels.codes import Phase
+from lookup.kernels.flashes.choice import LIST_SIZE, all_states
 from lookup.kernels.flashes.flash import flash
+from lookup.kernels.physics.thermo import basic_of, variable
+from lookup.kernels.record import Jet
+from lookup.kernels.tables.guesses import GuessAxis
+from lookup.properties import PROPERTIES
 from lookup.systems.axes import Axis
 from lookup.systems.interpolant import GUESSED_PAIRS
 from lookup.table import Table
 from tablegen.fitting.targets import Array
 
-_MAX_NODES = {"p_h": 60_000, "p_s": 60_000, "rho_u": 40_000, "p_T": 40_000, "rho_p": 20_000, "h_s": 40_000}
+_MAX_NODES = {"p_h": 60_000, "p_s": 60_000, "p_u": 60_000, "rho_p": 20_000, "T_h": 30_000, "T_s": 30_000}
+_USUAL_NODES, _MIXTURE_NODES, _SLICES = 40_000, 1_200, 11
 _FINEST = 5
+_TINY = 1e-37  # a guess keeps its sign for other uses, so its size is never 0
 
 
-def blank_guesses(model: Model) -> dict[str, NDArray[Any]]:
-    """The smallest sound grids: every guess is a corner of the range."""
-    axes = np.tile([1.0, 1.0, 0.5, 0.0, 2.0, 0.0, 0.0, 0.0], (2, 1))
-    grid = np.tile(np.array([model.T_range[1], model.rho_range[0]], np.float32), (2, 2, 1))
-    return {
-        f"{kind}_{pair}": array
-        for pair in GUESSED_PAIRS
-        for kind, array in (("guess_axes", axes), ("guess", grid))
-    }
+def _state(table: Table, T: Any, rho: Any, x: Any) -> Any:
+    """The nearest state in range. For a mixture, T and rho are multiples of the critical values."""
+    T, rho = np.clip(T, *table.T_range), np.clip(rho, *table.rho_range)
+    if x is None:
+        return table.state(T=T, rho=np.minimum(rho, table.definition.range.densest_at(T)))
+    critical = table.critical_point(x)
+    return table.state(T=T * critical.T, rho=rho * critical.rho, x=x)
 
 
 def _axis(table: Table, name: str, pair: str, values: Array) -> tuple[Axis, range]:
     """Only (p, T) is singular at the critical point; the other pairs need no bins finer than a half."""
-    Tc, rho_c, Pc = table.critical_point()
-    floor = 2.0**-7 if pair == "p_T" else 0.5
+    x = 0.5 if table.is_mixture else None
+    Tc, rho_c, Pc = table.critical_point(x)
+    floor = 2.0**-7 if pair == "p_T" and x is None else 0.5
     if name in ("p", "rho"):
         centre = Pc if name == "p" else rho_c
         axis = Axis(centre, centre, floor, True)
     elif name == "T":
         axis = Axis(Tc, Tc, floor / 8, False)
     else:
-        nearest = table.state(T=np.clip(Tc, *table.T_range), rho=np.clip(rho_c, *table.rho_range))
+        nearest = _state(table, Tc if x is None else 1.0, rho_c if x is None else 1.0, x)
         axis = Axis(nearest[name], 8.0 * Pc / rho_c / (Tc if name == "s" else 1.0), floor, False)
     return axis, axis.bins(values.min(), values.max())
 
@@ -62,33 +68,72 @@ def _extended(grid: Array, nodes: tuple[Array, Array]) -> Array:
             np.copyto(lines[2:], onward, where=np.isnan(lines[2:]))
     missing = np.isnan(grid[..., 0])
     if missing.all():
-        return np.zeros_like(grid)
-    return grid[tuple(ndimage.distance_transform_edt(missing, return_distances=False, return_indices=True))]
+        return np.ones_like(grid)
+    nearest = ndimage.distance_transform_edt(missing, return_distances=False, return_indices=True)
+    return np.maximum(grid[tuple(nearest)], _TINY)
+
+
+def _single_roots(table: Table, code: int, nodes: tuple[Array, Array], x: float) -> Array:
+    a, b = nodes
+    solved = table.image.apply(flash, field.SOLVED, a[:, None], b, x, code)
+    grid = _extended(solved[..., [field.T, field.RHO]], nodes)
+    grid[..., 0] *= np.where(solved[..., field.PHASE] == Phase.TWO_PHASE, -1.0, 1.0)
+    return grid
+
+
+def _branches(table: Table, code: int, name: str, nodes: tuple[Array, Array]) -> Array:
+    """The falling and the rising root on isotherms. Beside an isotherm that has others, they are NaN."""
+    T, target = nodes
+    T = np.clip(T, *table.T_range)
+    records = table.image.apply(all_states, LIST_SIZE, T[:, None], target, request=code)
+    records = np.moveaxis(records.reshape(len(T), len(target), -1, field.SOLVED), -1, 0)
+    listed, rho = np.isfinite(records[field.T]).cumprod(axis=-1).astype(bool), records[field.RHO]
+    with np.errstate(all="ignore"):
+        state = basic_of(records[field.T], rho, Jet(*records[field.P : field.F_RR + 1]), np.nan)
+        rising: Any = variable(PROPERTIES[name].code, state).rho > 0.0
+    branches = []
+    for wanted in (listed & ~rising, listed & rising):
+        root = np.where(wanted.any(axis=-1), np.where(wanted, rho, 0.0).max(axis=-1), np.nan)
+        branches.append(np.where(np.isnan(root), -1.0, 1.0) * _extended(root[..., None], nodes)[..., 0])
+    irregular = (listed[..., 1] & (rising[..., 0] | ~rising[..., 1])) | listed[..., 2]
+    irregular |= (listed & rising).any(axis=-1) & (name == "s")  # however thin the band of such roots may be
+    return np.where(
+        ndimage.binary_dilation(irregular.any(axis=1))[:, None, None], np.nan, np.stack(branches, -1)
+    )
 
 
 def first_guesses(table: Table) -> dict[str, NDArray[Any]]:
     """Guess grids, each as fine as its budget of nodes allows, solved by the table's bracketed flash."""
-    T = np.linspace(*table.T_range, 65)[:, None]
-    rho = np.minimum(np.geomspace(*table.rho_range, 65), table.model.definition.range.densest_at(T))
-    states = table.state(T=T, rho=rho)
-    arrays: dict[str, NDArray[Any]] = {}
+    slices = np.linspace(0.0, 1.0, _SLICES) if table.is_mixture else None
+    T, rho = np.linspace(*table.T_range, 65)[:, None, None], np.geomspace(*table.rho_range, 65)[:, None]
+    states, arrays = _state(table, T, rho, slices), {}
     for pair, code in GUESSED_PAIRS.items():
-        values = [states[name] for name in pair.split("_")]
-        axes = [_axis(table, name, pair, v) for name, v in zip(pair.split("_"), values, strict=True)]
+        names = pair.split("_")
+        if table.is_mixture and names[0] == "T":
+            continue
+        axes = [(*_axis(table, name, pair, states[name]), states[name]) for name in names]
+        budget = _MIXTURE_NODES if table.is_mixture else _MAX_NODES.get(pair, _USUAL_NODES)
         for depth in range(_FINEST, -1, -1):
-            (first_a, a), (first_b, b) = (
-                _nodes(*axis, depth, v) for axis, v in zip(axes, values, strict=True)
-            )
-            if len(a) * len(b) <= _MAX_NODES[pair]:
+            (first_a, a), (first_b, b) = (_nodes(axis, bins, depth, values) for axis, bins, values in axes)
+            if len(a) * len(b) <= budget:
                 break
-        solved = table.image.apply(flash, field.SOLVED, a[:, None], b, request=code)[
-            ..., [field.T, field.RHO]
-        ]
-        arrays[f"guess_{pair}"] = _extended(solved, (a, b)).astype(np.float32)
+        if slices is not None:
+            grid = np.array([_single_roots(table, code, (a, b), x) for x in slices])
+        else:
+            grid = (
+                _branches(table, code, names[1], (a, b))
+                if names[0] == "T"
+                else _single_roots(table, code, (a, b), 0.0)
+            )
+        arrays[f"guess_{pair}"] = grid.astype(np.float32)
         arrays[f"guess_axes_{pair}"] = np.array(
             [
-                (axis.centre, 1.0 / axis.scale, axis.floor, first, len(nodes), depth, axis.positive, 0.0)
-                for (axis, _), first, nodes in zip(axes, (first_a, first_b), (a, b), strict=True)
+                GuessAxis(
+                    axis.centre, 1.0 / axis.scale, axis.floor, first, len(nodes), depth, axis.positive, count
+                )
+                for (axis, *_), first, nodes, count in zip(
+                    axes, (first_a, first_b), (a, b), (_SLICES * table.is_mixture, 0), strict=True
+                )
             ]
         )
     return arrays

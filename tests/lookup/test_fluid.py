@@ -78,7 +78,7 @@ def test_error_gives_the_count_the_first_bad_point_and_the_range(co2):
     ("arguments", "error", "message"),
     [
         ({"T": 305.0}, ValueError, "one input pair"),
-        ({"T": 305.0, "h": 3e5}, ValueError, r"not \(T, h\)"),
+        ({"T": 305.0, "u": 3e5}, ValueError, r"not \(T, u\)"),
         ({"T": "305", "rho": 400.0}, TypeError, "real numbers"),
         ({"T": 305j, "rho": 400.0}, TypeError, "real numbers"),
         ({"T": [305.0] * 2, "rho": [400.0] * 3}, ValueError, r"T \(2,\), rho \(3,\)"),
@@ -215,8 +215,51 @@ def test_tables_are_immutable_and_states_pickle(co2):
         co2.exact_zone = (1.0, 1.0)
     with pytest.raises(ValueError, match="read-only"):
         co2.handle[0] = 0.0
-    state = co2.state(T=305.0, rho=400.0)
-    assert pickle.loads(pickle.dumps(state)).cp == state.cp
+    states = co2.state(T=np.array([305.0, 310.0]), rho=400.0)
+    np.testing.assert_equal(pickle.loads(pickle.dumps(states)).viscosity, states.viscosity)
+
+
+@pytest.mark.parametrize(
+    ("name", "inputs"),
+    [
+        ("co2", {"T": 305.0, "rho": 400.0}),
+        ("co2-wide", {"p": 2e6, "quality": 0.0}),
+        ("co2-ethane", {"T": 310.0, "rho": 300.0, "x": 0.3}),
+    ],
+)
+def test_a_pickled_scalar_state_is_small_and_still_gives_its_properties(table, name, inputs):
+    fluid = table(name)
+    pickled, state = pickle.dumps(fluid.state(**inputs)), fluid.state(**inputs)
+    assert len(pickled) < 10_000
+    copy = pickle.loads(pickle.dumps(pickle.loads(pickled)))
+    for asked in (*fluid.properties, "d(rho)/d(h)|p", "d(w)/d(p)|h", "d(d(p)/d(rho)|s)/d(rho)|s"):
+        np.testing.assert_allclose(copy[asked], state[asked], rtol=1e-12, err_msg=asked)
+    assert hasattr(copy, "zeta") == fluid.is_mixture
+
+
+@pytest.mark.parametrize("props", [None, ("cp", "phase", "viscosity", "d(rho)/d(h)|p"), ("valid", "T")])
+def test_short_arrays_give_what_long_ones_do(co2, props):
+    p = np.linspace(6e6, 9e6, 500)
+    long, short = co2.state(p=p, h=3e5, props=props), co2.state(p=p[::60], h=3e5, props=props)
+    assert short.as_dict().keys() == long.as_dict().keys()
+    for name in (*long.as_dict(), *(() if props else ["prandtl"])):
+        assert short[name].dtype == long[name].dtype
+        np.testing.assert_equal(short[name], long[name][::60])
+
+
+@pytest.mark.parametrize("given", [{"T": 295.0}, {"p": 6.5e6}, {"T": 304.1269}])
+def test_scalar_saturation_gives_what_arrays_do(co2, given):
+    one, many = co2.saturation(**given), co2.saturation(**{name: [value] for name, value in given.items()})
+    assert (one.T, one.p) == (many.T[0], many.p[0])
+    for name in co2.properties:
+        np.testing.assert_equal(
+            [one.liquid[name], one.vapor[name]], [many.liquid[name][0], many.vapor[name][0]]
+        )
+
+
+def test_a_state_outside_a_published_model_names_the_wide_one(co2):
+    with pytest.raises(lookup.StateError, match="co2-wide covers the whole fluid"):
+        co2.state(p=1e5, T=300.0)
 
 
 def test_a_lookup_loads_no_builder_library(store_path):

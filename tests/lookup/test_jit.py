@@ -41,3 +41,18 @@ def test_a_mixture_needs_x():
         == mixture.state(T=300.0, rho=300.0, x=0.3).p
     )
     assert jit.state(mixture.handle, jit.T_RHO, 300.0, 300.0).status == Status.BAD_INPUT
+
+
+@njit
+def _with_options(handle):
+    subcooled = jit.state(handle, jit.imposing(jit.P_T, Phase.VAPOR), 1.1e6, 230.0)
+    return subcooled, jit.state(handle, jit.choosing(jit.T_H, Phase.LIQUID), 350.0, 4e5)
+
+
+def test_compiled_code_can_impose_and_choose_a_phase(table):
+    co2 = table("co2-wide")
+    subcooled, densest = _with_options(co2.handle)
+    assert subcooled.rho == co2.state(p=1.1e6, T=230.0, impose="vapor").rho
+    assert densest.rho == co2.state(T=350.0, h=4e5, phase="liquid").rho
+    assert jit.state(co2.handle, jit.T_H, 350.0, 4e5).status == Status.AMBIGUOUS
+    assert jit.state(co2.handle, jit.imposing(jit.T_QUALITY, 1), 250.0, 0.5).status == Status.BAD_INPUT

@@ -18,11 +18,11 @@ from lookup.kernels.binary.potential import composition, effective_energy, press
 from lookup.kernels.binary.surface import ZETA_TOLERANCE, write_state
 from lookup.kernels.binary.taylor import Taylor
 from lookup.kernels.codes import EXACT, LIQUID, OUT_OF_RANGE, RETROGRADE, VAPOR
-from lookup.kernels.flashes.flash import PAIR_MASK, PHASE_UNIT
 from lookup.kernels.layout import section
 from lookup.kernels.machine.compiler import Routine, call, kernel
 from lookup.kernels.machine.memory import Pointer
 from lookup.kernels.numerics import bracket
+from lookup.kernels.pairs import choice_of, pair_of
 from lookup.kernels.physics.equilibrium import ON_DOME
 from lookup.kernels.physics.limits import LINE_T, LINE_VOLUME, critical_scales, molar_mass, range_at
 
@@ -129,8 +129,8 @@ def _order_parameter(
 
 @Routine
 def envelope(image: Pointer, request: int, a: float, b: float, x: float, record: Pointer) -> int:
-    """A flash of the pairs from T_QUALITY on. Only T is held to the range, not a phase's density."""
-    pair, choice = request & PAIR_MASK, request // PHASE_UNIT
+    """T or p with a quality, or a saturated phase. Only T is held to the range, not a phase's density."""
+    pair, choice = pair_of(request), choice_of(request)
     which = int(pair == codes.P_QUALITY or pair == codes.P_SATURATED)
     if not image[layout.CURVE_SPAN] > 0.0:
         return OUT_OF_RANGE

@@ -12,14 +12,14 @@ from lookup.kernels.binary.coexistence import dome_edges, fitted_two_phase
 from lookup.kernels.binary.parameters import R, line, zero_of_gibbs
 from lookup.kernels.binary.potential import composition, effective_energy, ideal_mixing, reduced_variables
 from lookup.kernels.binary.surface import write_state
-from lookup.kernels.block import DEFERRED, WANTS_COMPOSITION
 from lookup.kernels.codes import INTERPOLATED, NOT_CONVERGED
 from lookup.kernels.layout import section
-from lookup.kernels.machine.compiler import Routine, call, inline, kernel
+from lookup.kernels.machine.compiler import NOT_LOADED, Routine, call, inline, kernel
 from lookup.kernels.machine.memory import LINE, Pointer, advance, as_integers, prefetch, scratch
 from lookup.kernels.machine.tuples import add
 from lookup.kernels.numerics.octaves import fraction_key
 from lookup.kernels.numerics.polynomials import ORDER, PATCH, patch_derivatives, slice_at, slice_slope_at
+from lookup.kernels.pairs import WANTS_COMPOSITION
 from lookup.kernels.physics.equilibrium import STABLE, one_phase_label
 from lookup.kernels.physics.limits import (
     LINE_T,
@@ -33,6 +33,7 @@ from lookup.kernels.physics.limits import (
 )
 from lookup.kernels.record import (
     BLOCK,
+    DEFERRED,
     FIRST_INPUT,
     SECOND_INPUT,
     SOLVED,
@@ -46,6 +47,7 @@ from lookup.kernels.record import (
 from lookup.kernels.tables.cells import NO_CELL, cell_index, cell_jet, centre_of, find_leaf
 
 _STACK = ORDER * PATCH
+_NO_LEAF = -3  # out of range, or in the exact zone
 _MAX_STEPS = 12
 _LAST_STEP = 1e-8  # in zeta; Newton's method squares it
 _BISECTIONS = 36
@@ -142,46 +144,48 @@ def surface(image: Pointer, request: int, T: float, rho: float, x: float, record
     return finish(record, T, rho, jet, math.nan, one_phase_label(T, rho, Tc, rho_c), INTERPOLATED)
 
 
+@inline
+def _find_leaves(image: Pointer, given: bool, count: int, block: Pointer, leaves: Pointer) -> None:
+    """Fill in T, rho and the leaves. States that Newton's method has `given` are clipped to the range."""
+    index, zone = cell_index(image), exact_zone(image)
+    for i in range(count):
+        T = block[(field.T if given else FIRST_INPUT) * STRIDE + i]
+        rho, x = block[(field.RHO if given else SECOND_INPUT) * STRIDE + i], block[field.X * STRIDE + i]
+        Tc, rho_c = critical_scales(image, x)
+        limits = range_at(image, Tc, rho_c)
+        if given:
+            T, rho = min(max(T, limits.T_min), limits.T_max), min(max(rho, limits.rho_min), limits.rho_max)
+        usable = 0.0 <= x <= 1.0 and inside(limits, T, rho) and not in_zone(zone, T / Tc, rho / rho_c)
+        leaves[i] = find_leaf(index, T / Tc, rho / rho_c, fraction_key(x)) if usable else _NO_LEAF
+        block[field.T * STRIDE + i], block[field.RHO * STRIDE + i] = T, rho
+        block[field.REACH * STRIDE + i] = 0.0
+
+
 @Routine
 def lookup_block(image: Pointer, request: int, size: float, _: float, __: float, block: Pointer) -> int:
-    """Look up the states that are clear of the dome. Returns how many are DEFERRED, or -1 for all."""
-    if request & WANTS_COMPOSITION:
-        return -1
-    count, index, zone, cells = int(size), cell_index(image), exact_zone(image), section(image, layout.CELLS)
-    leaves, Tc, rho_c = as_integers(scratch(BLOCK)), scratch(BLOCK), scratch(BLOCK)
+    """Look up a block of states, but not their zeta. Returns how many are DEFERRED."""
+    if request >= 0 and request & WANTS_COMPOSITION:
+        return NOT_LOADED
+    count, cells, leaves = int(size), section(image, layout.CELLS), as_integers(scratch(BLOCK))
+    _find_leaves(image, request < 0, count, block, leaves)
+    deferred, record = 0, scratch(SOLVED)
     for i in range(count):
-        T, rho, x = (
-            block[FIRST_INPUT * STRIDE + i],
-            block[SECOND_INPUT * STRIDE + i],
-            block[field.X * STRIDE + i],
-        )
-        Tc[i], rho_c[i] = critical_scales(image, x)
-        theta, r = T / Tc[i], rho / rho_c[i]
-        usable = (
-            0.0 <= x <= 1.0
-            and inside(range_at(image, Tc[i], rho_c[i]), T, rho)
-            and not in_zone(zone, theta, r)
-        )
-        leaves[i] = find_leaf(index, theta, r, fraction_key(x)) if usable else NO_CELL
-    deferred = 0
-    for i in range(count):
-        T, rho, x = (
-            block[FIRST_INPUT * STRIDE + i],
-            block[SECOND_INPUT * STRIDE + i],
-            block[field.X * STRIDE + i],
-        )
+        T, rho, x = block[field.T * STRIDE + i], block[field.RHO * STRIDE + i], block[field.X * STRIDE + i]
         ahead = advance(cells, _STACK * (leaves[min(i + 1, count - 1)] >> 1))
         for offset in range(0, _STACK, LINE):
             prefetch(advance(ahead, offset), 1)
-        if leaves[i] & 1:
+        if leaves[i] & 1 and leaves[i] != _NO_LEAF and _two_phase(image, T, rho, x, record):
+            for name in range(field.STATUS + 1):
+                block[name * STRIDE + i] = record[name]
+        elif leaves[i] >= 0:
+            Tc, rho_c = critical_scales(image, x)
+            reduced = _reduced_jet(image, leaves[i] >> 1, T / Tc, rho / rho_c, x)
+            store_jet(block, field.P * STRIDE + i, STRIDE, _full_jet(image, reduced, T, rho, x, Tc, rho_c))
+            block[field.QUALITY * STRIDE + i], block[field.STATUS * STRIDE + i] = math.nan, INTERPOLATED
+            block[field.PHASE * STRIDE + i] = one_phase_label(T, rho, Tc, rho_c)
+        else:
             block[field.STATUS * STRIDE + i] = DEFERRED
             deferred += 1
-            continue
-        reduced = _reduced_jet(image, leaves[i] >> 1, T / Tc[i], rho / rho_c[i], x)
-        store_jet(block, field.P * STRIDE + i, STRIDE, _full_jet(image, reduced, T, rho, x, Tc[i], rho_c[i]))
-        block[field.T * STRIDE + i], block[field.RHO * STRIDE + i] = T, rho
-        block[field.QUALITY * STRIDE + i], block[field.STATUS * STRIDE + i] = math.nan, INTERPOLATED
-        block[field.PHASE * STRIDE + i] = one_phase_label(T, rho, Tc[i], rho_c[i])
     return deferred
 
 

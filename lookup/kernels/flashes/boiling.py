@@ -22,7 +22,7 @@ from lookup.kernels.flashes.searches import (
 from lookup.kernels.machine.compiler import call, inline, kernel
 from lookup.kernels.machine.memory import Pointer
 from lookup.kernels.numerics import bracket
-from lookup.kernels.physics.dome import dome_edges
+from lookup.kernels.physics.dome import density_of_quality, dome_edges
 from lookup.kernels.physics.equilibrium import ON_DOME, STABLE
 from lookup.kernels.physics.limits import Limits, densest, inside
 
@@ -67,7 +67,7 @@ def on_dome(image: Pointer, T: float, quality: float, side: int, limits: Limits,
     if not (limits.T_min <= T <= min(limits.T_max, image[layout.TC])):
         return OUT_OF_RANGE
     rho_l, rho_v = dome_edges(image, T)
-    rho = min(max(rho_l * rho_v / (rho_v + quality * (rho_l - rho_v)), rho_v), rho_l)
+    rho = density_of_quality(rho_l, rho_v, quality)
     if side:
         rho = rho_l if side == LIQUID else rho_v
     else:
@@ -88,8 +88,9 @@ def on_dome(image: Pointer, T: float, quality: float, side: int, limits: Limits,
 
 @kernel
 def from_pressure_temperature(
-    image: Pointer, p: float, T: float, side: int, limits: Limits, record: Pointer
+    image: Pointer, p: float, T: float, side: int, tie: float, limits: Limits, record: Pointer
 ) -> int:
+    """`side` is taken on the saturation line, and within the fraction `tie` of its pressure."""
     if image[layout.TC] == T and p == image[layout.PC]:
         return on_dome(image, T, 0.0, 0, limits, record)
     limits = Limits(limits.T_min, limits.T_max, limits.rho_min, min(limits.rho_max, densest(image, T)))
@@ -99,6 +100,8 @@ def from_pressure_temperature(
         excess = p - record[field.P]
         if abs(excess) <= _SATURATION_BAND * (p + T * read(record).dp_dT):
             return on_dome(image, T, 0.0, side, limits, record) if side else AMBIGUOUS
+        if side == (VAPOR if excess > 0.0 else LIQUID) and abs(excess) <= tie * p:
+            return on_dome(image, T, 0.0, side, limits, record)
         rho_l, rho_v = dome_edges(image, T)
         low, high = (
             (max(rho_l, limits.rho_min), limits.rho_max)
@@ -107,14 +110,17 @@ def from_pressure_temperature(
         )
         if low > high:
             return OUT_OF_RANGE
-        limits = Limits(limits.T_min, limits.T_max, low, high)
         record[field.RHO] = guess
+        status = across_isochores(image, codes.P_T, p, T, 0.0, Limits(T, T, low, high), record)
+        # The dome is no edge of the range: a cell may meet the saturation curve with a step.
+        at_dome = record[field.RHO] == (rho_l if excess > 0.0 else rho_v)
+        return int(record[field.STATUS]) if status == OUT_OF_RANGE and at_dome else status
     return across_isochores(image, codes.P_T, p, T, 0.0, limits, record)
 
 
 @kernel
 def along_isobar(image: Pointer, pair: int, p: float, b: float, limits: Limits, record: Pointer) -> int:
-    """(p, h) or (p, s). The lever rule decides the phase, since a cold liquid's p is too coarse to."""
+    """(p, h), (p, s) or (p, u). The lever rule decides the phase: a cold liquid's p is too coarse to."""
     guess_T, guess_rho = record[field.T], record[field.RHO]
     T = saturation_temperature(image, p, record)
     side = 0
@@ -123,8 +129,12 @@ def along_isobar(image: Pointer, pair: int, p: float, b: float, limits: Limits, 
         evaluate(image, ON_DOME, T, rho_v, 0.0, record)
         dp_dT = read(record).dp_dT  # at a cold liquid's density it loses half its digits
         evaluate(image, ON_DOME, T, rho_l, 0.0, record)
-        h, s = read(record).h, read(record).s
-        quality = ((b - h) / T if pair == codes.P_H else b - s) / (dp_dT * (rho_l - rho_v) / (rho_l * rho_v))
+        liquid = read(record)
+        if pair == codes.P_U:
+            entropy = (b - liquid.u) / (T - p / dp_dT)
+        else:
+            entropy = (b - liquid.h) / T if pair == codes.P_H else b - liquid.s
+        quality = entropy / (dp_dT * (rho_l - rho_v) / (rho_l * rho_v))
         if 0.0 < quality < 1.0:
             return on_dome(image, T, quality, 0, limits, record)
         side = LIQUID if quality <= 0.0 else VAPOR

@@ -20,21 +20,21 @@ class Lanes:
 
     def __init__(self, builder: Any, width: int = LANES) -> None:
         self.builder, self.width = builder, width
-        self._vector = ir.VectorType(ir.DoubleType(), width)
-        signature = ir.FunctionType(self._vector, [self._vector] * 3)
+        self.vector = ir.VectorType(ir.DoubleType(), width)
+        signature = ir.FunctionType(self.vector, [self.vector] * 3)
         self._fma = cgutils.get_or_insert_function(builder.module, signature, f"llvm.fmuladd.v{width}f64")
 
     def fma(self, a: Any, b: Any, c: Any) -> Any:
         return self.builder.call(self._fma, [a, b, c])
 
     def times(self, a: Any, b: Any) -> Any:
-        return self.builder.fmul(a, self._vector([float(v) for v in b]) if isinstance(b, list) else b)
+        return self.builder.fmul(a, self.vector([float(v) for v in b]) if isinstance(b, list) else b)
 
     def pick(self, a: Any, b: Any, lanes: list[int]) -> Any:
         return self.builder.shuffle_vector(a, b, ir.VectorType(_INDEX, len(lanes))(lanes))
 
     def splat(self, value: Any) -> Any:
-        first = self.builder.insert_element(self._vector(ir.Undefined), value, _INDEX(0))
+        first = self.builder.insert_element(self.vector(ir.Undefined), value, _INDEX(0))
         return self.pick(first, first, [0] * self.width)
 
     def _address(self, pointer: Any, offset: int, width: int) -> Any:

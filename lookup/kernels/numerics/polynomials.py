@@ -1,9 +1,12 @@
 """Polynomials of degree seven with their derivatives, in explicit vector instructions."""
 
+import functools
 import math
 from typing import Any, NamedTuple
 
+from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 
 from lookup.kernels.machine.compiler import inline, intrinsic, kernel
 from lookup.kernels.machine.memory import Pointer
@@ -13,7 +16,7 @@ from lookup.kernels.machine.vectors import LANES, VECTOR, WIDE, Lanes
 
 ORDER = 8
 PATCH = ORDER * ORDER
-REDUCED = 3 * ORDER
+REDUCED = 4 * ORDER
 
 
 class Curved(NamedTuple):
@@ -36,13 +39,14 @@ class Derivatives(NamedTuple):
 
 
 def _horner(v: Lanes, rows: list[Any], x: Any) -> list[Any]:
-    """Value, slope and half the curvature of a polynomial in each lane. What goes unused costs nothing."""
-    value, slope, half = rows[-1], None, None
+    """The first four Taylor coefficients at x of a polynomial in each lane. Unused ones cost nothing."""
+    terms = [rows[-1]]
     for row in reversed(rows[:-1]):
-        half = slope if half is None else v.fma(half, x, slope)
-        slope = value if slope is None else v.fma(slope, x, value)
-        value = v.fma(value, x, row)
-    return [value, slope, half]
+        terms = [
+            *(v.fma(own, x, lower) for own, lower in zip(terms, [row, *terms], strict=False)),
+            terms[-1],
+        ][:4]
+    return terms
 
 
 def _down_rows(v: Lanes, pointer: Any, offset: int, stride: int, x: Any) -> list[Any]:
@@ -81,34 +85,88 @@ def patch_derivatives(_: Any, coefficients: Any, x: Any, y: Any) -> Any:
 
 
 @intrinsic
-def reduce_patch(_: Any, coefficients: Any, x: Any, reduced: Any) -> Any:
-    """The first half of `patch_derivatives`: write the polynomials in y that are f, f_x and f_xx / 2 at x."""
+def reduce_patch(_: Any, coefficients: Any, x: Any, reduced: Any, degree: Any) -> Any:
+    """The first half of `patch_derivatives`: write f's Taylor coefficients at x, as polynomials in y.
+
+    `degree` is the highest of those, a constant 2 or 3.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        v = Lanes(builder, ORDER)
-        for order, row in enumerate(_down_rows(v, arguments[0], 0, ORDER, v.splat(arguments[1]))):
-            v.store(row, arguments[2], order * ORDER)
+        v, (source, at, target, _) = Lanes(builder, ORDER), arguments
+        for order, row in enumerate(_down_rows(v, source, 0, ORDER, v.splat(at))[: degree.literal_value + 1]):
+            v.store(row, target, order * ORDER)
         return context.get_dummy_value()
 
-    return types.none(DOUBLES, types.float64, DOUBLES), generate
+    return types.none(DOUBLES, types.float64, DOUBLES, degree), generate
 
 
 @intrinsic
-def finish_patches(_: Any, reduced: Any, y: Any, out: Any, stride: Any) -> Any:
-    """The second half, for eight states with a lane each. Their six results go to rows of `out`."""
+def finish_patches(_: Any, reduced: Any, y: Any, out: Any, third: Any, stride: Any, degree: Any) -> Any:
+    """The second half, for eight states with a lane each.
+
+    Their `Derivatives` go to rows of `out`; for degree 3, f_xxx, f_xxy, f_xyy and f_yyy go to `third`.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        v = Lanes(builder, WIDE)
-        y = v.load(arguments[1], 0)
-        f, f_x, half_xx = (
-            _horner(v, v.columns(arguments[0], order * ORDER, REDUCED, ORDER), y) for order in range(3)
-        )
-        rows = f[0], f_x[0], f[1], builder.fadd(half_xx[0], half_xx[0]), f_x[1], builder.fadd(f[2], f[2])
-        for number, row in enumerate(rows):
-            v.store(row, arguments[2], number * stride.literal_value)
+        v, (source, offsets, *targets, _, _), highest = Lanes(builder, WIDE), arguments, degree.literal_value
+        at = v.load(offsets, 0)
+        taylor = [_horner(v, v.columns(source, i * ORDER, REDUCED, ORDER), at) for i in range(highest + 1)]
+        orders = [(total - j, j) for total in range(highest + 1) for j in range(total + 1)]
+        for number, (i, j) in enumerate(orders):
+            row, (which, place) = (
+                v.times(taylor[i][j], [math.factorial(i) * math.factorial(j)] * WIDE),
+                divmod(number, 6),
+            )
+            v.store(row, targets[which], place * stride.literal_value)
         return context.get_dummy_value()
 
-    return types.none(DOUBLES, DOUBLES, DOUBLES, stride), generate
+    return types.none(DOUBLES, DOUBLES, DOUBLES, DOUBLES, stride, degree), generate
+
+
+@intrinsic
+def tile_values(_: Any, coefficients: Any, x: Any, y: Any) -> Any:
+    """The values at (x, y) of two patches and then one polynomial in y, which lie one after another."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        v, half, (source, x, y) = Lanes(builder, ORDER), Lanes(builder), arguments
+        rows = [_down_rows(v, source, start, ORDER, v.splat(x))[0] for start in (0, PATCH)]
+        rows.append(v.load(source, 2 * PATCH))
+        y, one = half.splat(y), VECTOR([1.0] * LANES)
+        y2 = half.times(y, y)
+        powers = half.times(half.pick(one, y, [0, 5, 2, 7]), half.pick(one, y2, [0, 1, 6, 7]))
+        folded = (
+            half.fma(v.pick(r, r, [4, 5, 6, 7]), half.times(y2, y2), v.pick(r, r, [0, 1, 2, 3])) for r in rows
+        )
+        terms = [half.times(row, powers) for row in folded]
+        return context.make_tuple(
+            builder, signature.return_type, half.unpack(half.sums([*terms, terms[0]]), 3)
+        )
+
+    return types.UniTuple(types.float64, 3)(DOUBLES, types.float64, types.float64), generate
+
+
+@intrinsic
+def series(_: Any, coefficients: Any, x: Any) -> Any:
+    """A polynomial whose coefficients are a constant tuple, lowest power first.
+
+    Its even and odd parts are summed apart, which halves the wait for each product.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        numbers, at = cgutils.unpack_tuple(builder, arguments[0]), arguments[1]
+        fma = builder.module.declare_intrinsic(
+            "llvm.fmuladd", [at.type], ir.FunctionType(at.type, [at.type] * 3)
+        )
+        square = builder.fmul(at, at)
+        even, odd = (
+            functools.reduce(
+                lambda total, term: builder.call(fma, [total, square, term]), numbers[start::2][::-1]
+            )
+            for start in range(2)
+        )
+        return builder.call(fma, [odd, at, even])
+
+    return types.float64(coefficients, types.float64), generate
 
 
 @intrinsic
@@ -117,7 +175,7 @@ def curve_derivatives(_: Any, coefficients: Any, x: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         v = Lanes(builder)
-        value, slope, half = _down_rows(v, arguments[0], 0, LANES, v.splat(arguments[1]))
+        value, slope, half, _ = _down_rows(v, arguments[0], 0, LANES, v.splat(arguments[1]))
         parts = zip(v.unpack(value), v.unpack(slope), v.unpack(builder.fadd(half, half)), strict=True)
         curves = [context.make_tuple(builder, floats(Curved), numbers) for numbers in parts]
         return context.make_tuple(builder, signature.return_type, curves)

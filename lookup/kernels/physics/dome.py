@@ -12,10 +12,13 @@ from lookup.kernels.machine.compiler import Routine, inline, kernel
 from lookup.kernels.machine.memory import Pointer, advance, as_integers
 from lookup.kernels.numerics.octaves import FRACTION_BITS, octave_key, subdivision
 from lookup.kernels.numerics.polynomials import ORDER, Curved, curve_derivatives
+from lookup.kernels.physics.thermo import two_phase_jet
+from lookup.kernels.record import Jet
 
 OCTAVES = 55  # the float next below Tc is at least 2**-53 Tc away, so it lies outside bin 0
 FLOOR = 2.0 ** (1 - OCTAVES)
 SEGMENT = 4 * (1 + ORDER)
+ON_EDGE = 1e-9  # a density this near a saturated one, relatively, needs care to get its phase right
 
 
 class Dome(NamedTuple):
@@ -28,15 +31,41 @@ class Dome(NamedTuple):
 
 
 @inline
-def saturation_curve(image: Pointer, T: float) -> Dome:
-    """For T_MIN <= T < Tc."""
+def _curves(image: Pointer, T: float) -> tuple[Curved, Curved, Curved, Curved]:
     dT = T - image[layout.TC]
     key = octave_key(-dT / image[layout.CURVE_SPAN], FLOOR)
     index = advance(as_integers(section(image, layout.CURVE_INDEX)), 2 * (key >> FRACTION_BITS))
     first, depth = index[0], index[1]
     segment = advance(section(image, layout.CURVE), SEGMENT * (first + subdivision(key, depth)))
-    liquid, vapor, p, g = curve_derivatives(advance(segment, 4), dT - segment[0])
+    return curve_derivatives(advance(segment, 4), dT - segment[0])
+
+
+@inline
+def saturation_curve(image: Pointer, T: float) -> Dome:
+    """For T_MIN <= T < Tc."""
+    liquid, vapor, p, g = _curves(image, T)
     return Dome(liquid.value, vapor.value, p, g)
+
+
+@inline
+def density_of_quality(rho_l: float, rho_v: float, quality: float) -> float:
+    rho = rho_l * rho_v / (rho_v + quality * (rho_l - rho_v))
+    return min(max(rho, rho_v), rho_l)
+
+
+@kernel
+def line_of_quality(image: Pointer, T: float, quality: float) -> tuple[float, float, Jet]:
+    """The density of a quality, its derivative in T at that quality, and the jet. For T_MIN <= T < Tc."""
+    liquid, vapor, p, g = _curves(image, T)
+    rho = density_of_quality(liquid.value, vapor.value, quality)
+    slope = (1.0 - quality) * liquid.slope * (rho / liquid.value) ** 2
+    return rho, slope + quality * vapor.slope * (rho / vapor.value) ** 2, two_phase_jet(rho, p, g)
+
+
+@kernel
+def is_tie(image: Pointer, p: float, T: float) -> bool:
+    """Whether p is so near the vapour pressure that the caller's choice of phase decides."""
+    return image[layout.TC] > T and abs(p - saturation_curve(image, T).p.value) <= image[layout.TIE] * p
 
 
 @kernel
@@ -46,6 +75,13 @@ def dome_edges(image: Pointer, T: float) -> tuple[float, float]:
         return image[layout.RHO_C], image[layout.RHO_C]
     dome = saturation_curve(image, T)
     return dome.rho_l, dome.rho_v
+
+
+@inline
+def in_dome(image: Pointer, T: float, rho: float) -> bool:
+    """Whether a density lies strictly between the saturated ones."""
+    rho_l, rho_v = dome_edges(image, T)
+    return rho_v < rho < rho_l
 
 
 @Routine

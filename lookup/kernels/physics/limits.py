@@ -44,6 +44,13 @@ def molar_mass(parameters: Pointer, x: float) -> float:
 
 
 @inline
+def gas_constant(image: Pointer, x: float) -> float:
+    """Per mass. A mixture's image holds the molar one."""
+    mixed = image[layout.IS_MIXTURE]
+    return image[layout.GAS_CONSTANT] / (molar_mass(section(image, layout.PARAMETERS), x) if mixed else 1.0)
+
+
+@inline
 def critical_scales(image: Pointer, x: float) -> tuple[float, float]:
     """(Tc, rho_c) at the composition x."""
     if not image[layout.IS_MIXTURE]:

@@ -3,13 +3,14 @@
 The formulas hold in two phases too: there F is linear in rho, so F_rhorho is 0 and cp is inf.
 """
 
-import math
 from typing import NamedTuple
+
+import numpy as np
 
 from lookup.kernels import record as field
 from lookup.kernels.machine.compiler import inline
 from lookup.kernels.numerics.polynomials import Curved
-from lookup.kernels.record import Jet
+from lookup.kernels.record import Basic, Jet, Third
 
 
 class Energies(NamedTuple):
@@ -52,33 +53,58 @@ def slopes(T: float, rho: float, v: float, jet: Jet) -> Slopes:
 
 
 @inline
-def responses(T: float, v: float, cv: float, dp_drho: float, dp_dT: float) -> tuple[float, float]:
-    """(cp, w). At the critical point, where cv is inf and dp/drho is 0, they are inf and 0."""
+def basic_of(T: float, rho: float, jet: Jet, quality: float) -> Basic:
+    """At the critical point, where cv is inf and dp/drho is 0, cp and w are inf and 0."""
+    v = 1.0 / rho
+    u, h, s, a = energies(T, v, jet)
+    cv, dp_drho, dp_dT = slopes(T, rho, v, jet)
     thermal = T * (dp_dT * v) * (dp_dT * v)
-    return cv + thermal / dp_drho, math.sqrt(dp_drho + thermal / cv)
+    cp, w = cv + thermal / dp_drho, np.sqrt(dp_drho + thermal / cv)
+    return Basic(T, rho, jet.p, u, h, s, a, jet.g, cv, cp, w, dp_drho, dp_dT, quality)
 
 
 @inline
-def variable(name: int, T: float, rho: float, jet: Jet) -> Variable:
-    """One of T, rho, p, u, h, s, a and g, by its field, with its derivatives in T and in rho."""
-    v, p = 1.0 / rho, jet.p
-    u, h, s, a = energies(T, v, jet)
-    cv, p_rho, p_T = slopes(T, rho, v, jet)
+def variable(name: int, state: Basic) -> Variable:
+    """One of T, rho, p, u, h, s, a and g, by its field."""
+    T, v, p, p_T, p_rho = state.T, 1.0 / state.rho, state.p, state.dp_dT, state.dp_drho
     if name == field.T:
         return Variable(T, 1.0, 0.0)
     if name == field.RHO:
-        return Variable(rho, 0.0, 1.0)
+        return Variable(state.rho, 0.0, 1.0)
     if name == field.P:
         return Variable(p, p_T, p_rho)
     if name == field.U:
-        return Variable(u, cv, (p - T * p_T) * v * v)
+        return Variable(state.u, state.cv, (p - T * p_T) * v * v)
     if name == field.H:
-        return Variable(h, cv + v * p_T, v * (p_rho - T * p_T * v))
+        return Variable(state.h, state.cv + v * p_T, v * (p_rho - T * p_T * v))
     if name == field.S:
-        return Variable(s, cv / T, -p_T * v * v)
+        return Variable(state.s, state.cv / T, -p_T * v * v)
     if name == field.A:
-        return Variable(a, -s, p * v * v)
-    return Variable(jet.g, v * p_T - s, v * p_rho)
+        return Variable(state.a, -state.s, p * v * v)
+    return Variable(state.g, v * p_T - state.s, v * p_rho)
+
+
+@inline
+def newton_step(first: Variable, second: Variable, a: float, b: float) -> tuple[float, float]:
+    """The change of (T, rho) that brings two variables to a and b, if they are linear."""
+    miss_a, miss_b = a - first.value, b - second.value
+    per_determinant = 1.0 / (first.T * second.rho - first.rho * second.T)
+    return (
+        (miss_a * second.rho - miss_b * first.rho) * per_determinant,
+        (miss_b * first.T - miss_a * second.T) * per_determinant,
+    )
+
+
+@inline
+def carried(jet: Jet, third: Third, rho: float, dT: float, drho: float) -> Jet:
+    """The jet a short step further on. Second derivatives are right to first order, the rest to second."""
+    F_TT = jet.F_TT + third.F_TTT * dT + third.F_TTr * drho
+    F_Tr = jet.F_Tr + third.F_TTr * dT + third.F_Trr * drho
+    F_rr = jet.F_rr + third.F_Trr * dT + third.F_rrr * drho
+    dF_T = 0.5 * ((jet.F_TT + F_TT) * dT + (jet.F_Tr + F_Tr) * drho)
+    dg = 0.5 * ((jet.F_Tr + F_Tr) * dT + (jet.F_rr + F_rr) * drho)
+    dp = (rho + 0.5 * drho) * dg - (jet.F_T + 0.5 * dF_T) * dT
+    return Jet(jet.p + dp, jet.F_T + dF_T, jet.g + dg, F_TT, F_Tr, F_rr)
 
 
 @inline

@@ -4,7 +4,6 @@ import math
 
 from lookup.kernels import layout
 from lookup.kernels import record as field
-from lookup.kernels.block import DEFERRED
 from lookup.kernels.codes import INTERPOLATED, NOT_CONVERGED, TWO_PHASE
 from lookup.kernels.layout import section
 from lookup.kernels.machine.compiler import Routine, call, inline
@@ -12,11 +11,11 @@ from lookup.kernels.machine.memory import Pointer, advance, as_integers, scratch
 from lookup.kernels.machine.tuples import load
 from lookup.kernels.machine.vectors import WIDE, prefer_wide_vectors
 from lookup.kernels.numerics.polynomials import PATCH, REDUCED, Derivatives, finish_patches, reduce_patch
-from lookup.kernels.physics.dome import saturation_curve
+from lookup.kernels.physics.dome import ON_EDGE, saturation_curve
 from lookup.kernels.physics.equilibrium import ON_DOME, one_phase_label
-from lookup.kernels.physics.limits import exact_zone, in_corner, in_zone, inside, range_at
+from lookup.kernels.physics.limits import densest, exact_zone, in_corner, in_zone, inside, range_at
 from lookup.kernels.physics.thermo import lever, two_phase_jet
-from lookup.kernels.record import BLOCK, FIRST_INPUT, SECOND_INPUT, STRIDE, fail, finish, store_jet
+from lookup.kernels.record import BLOCK, DEFERRED, FIRST_INPUT, SECOND_INPUT, STRIDE, fail, finish, store_jet
 from lookup.kernels.tables.cells import (
     NO_CELL,
     cell_index,
@@ -28,8 +27,11 @@ from lookup.kernels.tables.cells import (
     leaf_of,
 )
 
-GIVEN = -1  # the `request` of `lookup_block` when the rows T and RHO are filled already
-_BESIDE_DOME = 1e-9  # a state this close to a saturated density is left to the flash, which settles its phase
+# Requests of `lookup_block` for which the rows T and RHO are filled already. WITH_THIRD also fills THIRD and
+# REACH, and SATURATED takes states on the dome's edge as one phase.
+GIVEN, WITH_THIRD, SATURATED = -1, -2, -3
+_REACH = 1e-6  # a carry errs by the square of this
+_CLEARANCE = 0.01  # of its relative distance from the dome, a state may be carried this part
 _NO_LEAF = -3  # out of range, or in the exact zone
 _GROUP = 32  # states whose reduced patches fit in the fastest cache together
 _REDUCED, _KEYS = _GROUP * REDUCED, 2 * BLOCK
@@ -75,7 +77,7 @@ def _find_leaves(image: Pointer, count: int, block: Pointer, leaves: Pointer, fl
 
 
 @inline
-def _evaluate_cells(image: Pointer, count: int, block: Pointer, leaves: Pointer) -> None:
+def _evaluate_cells(image: Pointer, third: bool, count: int, block: Pointer, leaves: Pointer) -> None:
     """Every state's one-phase jet: along T one state at a time, then along rho eight at a time."""
     prefer_wide_vectors()
     cells = section(image, layout.CELLS)
@@ -85,9 +87,11 @@ def _evaluate_cells(image: Pointer, count: int, block: Pointer, leaves: Pointer)
         for i in range(first, last):
             cell = max(leaves[i] >> 1, 0)  # a state with no cell takes any, and is overwritten later
             patch, centre = advance(cells, PATCH * cell), centre_of(image, cell)
-            reduce_patch(
-                patch, block[field.T * STRIDE + i] - centre.T, advance(reduced, REDUCED * (i - first))
-            )
+            dT, target = block[field.T * STRIDE + i] - centre.T, advance(reduced, REDUCED * (i - first))
+            if third:
+                reduce_patch(patch, dT, target, 3)
+            else:
+                reduce_patch(patch, dT, target, 2)
             offsets[i] = block[field.RHO * STRIDE + i] - centre.rho
             g0[i] = centre.g
         for i in range(last, last + -last % WIDE):  # so that the idle lanes hold no subnormal rubbish
@@ -95,8 +99,14 @@ def _evaluate_cells(image: Pointer, count: int, block: Pointer, leaves: Pointer)
             for k in range(REDUCED):
                 reduced[REDUCED * (i - first) + k] = 0.0
         for i in range(first, last, WIDE):
-            source = advance(reduced, REDUCED * (i - first))
-            finish_patches(source, advance(offsets, i), advance(block, field.P * STRIDE + i), STRIDE)
+            source, y = advance(reduced, REDUCED * (i - first)), advance(offsets, i)
+            jets, thirds = advance(block, field.P * STRIDE + i), advance(block, field.THIRD * STRIDE + i)
+            if third:
+                finish_patches(source, y, jets, thirds, STRIDE, 3)
+            else:
+                finish_patches(source, y, jets, thirds, STRIDE, 2)
+    for i in range(count if third else 0):
+        block[field.REACH * STRIDE + i] = _REACH
     Tc, rho_c = image[layout.TC], image[layout.RHO_C]
     for i in range(count):
         T, rho = block[field.T * STRIDE + i], block[field.RHO * STRIDE + i]
@@ -110,15 +120,21 @@ def _evaluate_cells(image: Pointer, count: int, block: Pointer, leaves: Pointer)
 def _settle(image: Pointer, leaf: int, state: Pointer) -> bool:
     """Overwrite a flagged state if it has two phases. False if it must be left to the flash."""
     T, rho = state[field.T * STRIDE], state[field.RHO * STRIDE]
-    if leaf != _NO_LEAF and image[layout.TC] > T:
+    if leaf == _NO_LEAF:
+        return False
+    gap = densest(image, T * (1.0 - _REACH)) / rho - 1.0 if image[layout.DENSEST] else math.inf
+    if image[layout.TC] > T:
         rho_l, rho_v, p, g = saturation_curve(image, T)
-        if rho_v * (1.0 + _BESIDE_DOME) < rho < rho_l * (1.0 - _BESIDE_DOME):
+        if rho_v * (1.0 + ON_EDGE) < rho < rho_l * (1.0 - ON_EDGE):
             store_jet(state, field.P * STRIDE, STRIDE, two_phase_jet(rho, p, g))
             state[field.QUALITY * STRIDE], state[field.PHASE * STRIDE] = lever(rho, rho_l, rho_v), TWO_PHASE
+            state[field.REACH * STRIDE] = 0.0
             return True
-        if rho_v * (1.0 - _BESIDE_DOME) <= rho <= rho_l * (1.0 + _BESIDE_DOME):
-            return False
-    return leaf >= 0 and not in_corner(image, T, rho)
+        if rho_v * (1.0 - ON_EDGE) <= rho <= rho_l * (1.0 + ON_EDGE):
+            return False  # the flash settles its phase
+        gap = min(gap, max(rho - rho_l, rho_v - rho) / rho)
+    state[field.REACH * STRIDE] = min(_REACH, _CLEARANCE * gap)
+    return leaf >= 0 and (gap > 0.0 or not in_corner(image, T, rho))
 
 
 @Routine
@@ -128,14 +144,15 @@ def lookup_block(image: Pointer, request: int, size: float, _: float, __: float,
     Each stage is a short loop with no branch, so that it vectorises or the processor overlaps its turns.
     """
     count, leaves, flagged = int(size), as_integers(scratch(BLOCK)), as_integers(scratch(BLOCK))
-    for i in range(count if request != GIVEN else 0):
+    for i in range(count if request >= 0 else 0):
         block[field.T * STRIDE + i] = block[FIRST_INPUT * STRIDE + i]
         block[field.RHO * STRIDE + i] = block[SECOND_INPUT * STRIDE + i]
     listed = _find_leaves(image, count, block, leaves, flagged)
-    _evaluate_cells(image, count, block, leaves)
+    _evaluate_cells(image, request == WITH_THIRD, count, block, leaves)
     deferred = 0
     for k in range(listed):
-        if not _settle(image, leaves[flagged[k]], advance(block, flagged[k])):
+        leaf = leaves[flagged[k]]
+        if not (leaf >= 0 if request == SATURATED else _settle(image, leaf, advance(block, flagged[k]))):
             block[field.STATUS * STRIDE + flagged[k]] = DEFERRED
             deferred += 1
     return deferred

@@ -1,78 +1,43 @@
-"""The fast path of a pure table's flashes: a stored first guess, then Newton steps over a whole block.
+"""The fast path of a table's flashes: a stored first guess, then Newton steps over a whole block.
 
-The equilibrium surface has one root for each pair, so a state that converges is right, in one phase or
-in two. Whatever does not converge in a few steps is left to the bracketed flash.
-
-A GUESSES section is one axis for each input, as (centre, 1/scale, floor, first node, node count,
-depth, whether the key is `positive_key`, unused), then a grid of float32 (T, rho).
+The equilibrium surface has one root for each pair, or one on each branch of an isotherm, so a state that
+converges is right, in one phase or in two. The last step needs no evaluation: it is short, and the cell's
+third derivatives carry the jet along it. Whatever does not converge is left to the bracketed flash.
 """
 
-from lookup.kernels import codes, layout
-from lookup.kernels import record as field
-from lookup.kernels.block import DEFERRED
-from lookup.kernels.layout import section
-from lookup.kernels.machine.compiler import Routine, call, inline
-from lookup.kernels.machine.memory import Pointer, advance, as_integers, as_singles, scratch
-from lookup.kernels.machine.vectors import prefer_wide_vectors
-from lookup.kernels.numerics.octaves import FRACTION_BITS, FRACTION_MASK, octave_key, positive_key
-from lookup.kernels.physics.limits import Limits, range_at
-from lookup.kernels.physics.thermo import slopes, variable
-from lookup.kernels.record import BLOCK, BLOCK_SIZE, FIRST_INPUT, SECOND_INPUT, STRIDE, load_jet
-from lookup.kernels.tables.interpolation import GIVEN
+import math
 
-LAST_PAIR = codes.H_S
-CENTRE, PER_SCALE, FLOOR, FIRST_NODE, NODES, DEPTH, IS_POSITIVE = range(7)
-AXIS = 8
+from lookup.kernels import layout
+from lookup.kernels import record as field
+from lookup.kernels.codes import TWO_PHASE
+from lookup.kernels.machine.compiler import NOT_LOADED, Routine, call, inline, kernel
+from lookup.kernels.machine.memory import Pointer, advance, as_integers, scratch
+from lookup.kernels.machine.tuples import load
+from lookup.kernels.machine.vectors import prefer_wide_vectors
+from lookup.kernels.pairs import WANTS_COMPOSITION, choice_of, inputs_of, pair_of
+from lookup.kernels.physics.limits import Limits, inside, range_at
+from lookup.kernels.physics.thermo import basic_of, carried, newton_step, variable
+from lookup.kernels.record import (
+    BLOCK,
+    BLOCK_SIZE,
+    DEFERRED,
+    FIRST_INPUT,
+    SECOND_INPUT,
+    STRIDE,
+    Third,
+    load_jet,
+    store_jet,
+)
+from lookup.kernels.tables.guesses import FIRSTS, choose_branch, read_guesses
+from lookup.kernels.tables.interpolation import GIVEN, WITH_THIRD
 
 _MAX_STEPS = 8
 _RHO_TOLERANCE = 2e-12
 _T_TOLERANCE = 2e-11  # of the distance from Tc, which is the scale on which cv and cp change
 _T_ROUNDING = 4e-15
-_NEXT_T, _NEXT_RHO, _DONE = field.U, field.H, field.S  # rows that are free until the block is solved
-
-Axis = tuple[float, float, float, int, int, int, bool]
-
-
-@inline
-def _axis(a: Pointer) -> Axis:
-    return (
-        a[CENTRE],
-        a[PER_SCALE],
-        a[FLOOR],
-        int(a[FIRST_NODE]),
-        int(a[NODES]),
-        int(a[DEPTH]),
-        a[IS_POSITIVE] != 0.0,
-    )
-
-
-@inline
-def _node(axis: Axis, value: float) -> tuple[int, float]:
-    """The node below a value, and the fraction of the way to the next. Any value gives a node of the grid."""
-    centre, per_scale, floor, first, count, depth, positive = axis
-    key = (
-        positive_key(value, centre, per_scale, floor)
-        if positive
-        else octave_key((value - centre) * per_scale, floor)
-    )
-    key <<= depth
-    return min(max((key >> FRACTION_BITS) - first, 0), count - 2), (key & FRACTION_MASK) / (
-        FRACTION_MASK + 1.0
-    )
-
-
-@inline
-def _guess(image: Pointer, pair: int, count: int, block: Pointer) -> None:
-    table = section(image, layout.GUESSES + 2 * pair)
-    first, second, grid = _axis(table), _axis(advance(table, AXIS)), as_singles(advance(table, 2 * AXIS))
-    for i in range(count):
-        j, f = _node(first, block[FIRST_INPUT * STRIDE + i])
-        k, g = _node(second, block[SECOND_INPUT * STRIDE + i])
-        near = advance(grid, 2 * (j * second[4] + k))
-        far = advance(near, 2 * second[4])
-        for c in range(2):
-            low, high = near[c] + g * (near[c + 2] - near[c]), far[c] + g * (far[c + 2] - far[c])
-            block[(field.T + c) * STRIDE + i] = low + f * (high - low)
+_GOING, _DONE, _STUCK = range(3)
+_D_T, _D_RHO, _PROGRESS = range(0, 3 * STRIDE, STRIDE)  # rows of a scratch
+_SCRATCH = 3 * STRIDE
 
 
 @inline
@@ -82,90 +47,154 @@ def _clip(limits: Limits, T: float, rho: float) -> tuple[float, float]:
 
 
 @inline
-def _steps(first: int, second: int, limits: Limits, Tc: float, count: int, block: Pointer) -> None:
-    """A Newton step for every state, into _NEXT_T and _NEXT_RHO; _DONE is 1 where it is negligible."""
+def _start(image: Pointer, request: int, limits: Limits, count: int, block: Pointer, signs: Pointer) -> None:
+    """Fill the rows T, RHO and BRANCH. A state's `signs` end up nonzero if it may have two phases."""
+    prefer_wide_vectors()
+    first, second = inputs_of(pair_of(request))
+    read_guesses(image, pair_of(request), count, block, signs)
+    for i in range(count):
+        T, rho = block[field.T * STRIDE + i], block[field.RHO * STRIDE + i]
+        a, b, branch = block[FIRST_INPUT * STRIDE + i], block[SECOND_INPUT * STRIDE + i], 1.0
+        if first == field.T:
+            rho, branch = choose_branch(choice_of(request), T, rho, signs[i])
+        T, rho = a if first == field.T else (b if second == field.T else T), a if first == field.RHO else rho
+        block[field.T * STRIDE + i], block[field.RHO * STRIDE + i] = _clip(limits, T, rho)
+        block[field.BRANCH * STRIDE + i], signs[i] = branch, 0 if first == field.T else signs[i] & FIRSTS
+
+
+@inline
+def _steps(first: int, second: int, count: int, block: Pointer, rows: Pointer) -> None:
+    """A Newton step for every state. It is _STUCK if it is deferred, or would end on the wrong branch."""
     prefer_wide_vectors()
     for i in range(count):
         T, rho = block[field.T * STRIDE + i], block[field.RHO * STRIDE + i]
-        jet = load_jet(block, field.P * STRIDE + i, STRIDE)
-        a, b = variable(first, T, rho, jet), variable(second, T, rho, jet)
-        miss_a, miss_b = block[FIRST_INPUT * STRIDE + i] - a[0], block[SECOND_INPUT * STRIDE + i] - b[0]
-        per_determinant = 1.0 / (a[1] * b[2] - a[2] * b[1])
-        dT = (miss_a * b[2] - miss_b * a[2]) * per_determinant
-        drho = (miss_b * a[1] - miss_a * b[1]) * per_determinant
-        done = (abs(dT) <= _T_TOLERANCE * abs(T - Tc) + _T_ROUNDING * T) & (abs(drho) <= _RHO_TOLERANCE * rho)
-        if second == field.P:  # cold water has a second root, where p falls as T rises
-            done &= slopes(T, rho, 1.0 / rho, jet)[2] > 0.0
-        block[_NEXT_T * STRIDE + i], block[_NEXT_RHO * STRIDE + i] = _clip(limits, T + dT, rho + drho)
-        block[_DONE * STRIDE + i] = 1.0 if done else 0.0
+        here = basic_of(T, rho, load_jet(block, field.P * STRIDE + i, STRIDE), 0.0)
+        a, b = variable(first, here), variable(second, here)
+        dT, drho = newton_step(a, b, block[FIRST_INPUT * STRIDE + i], block[SECOND_INPUT * STRIDE + i])
+        # Cold water has a second root of (rho, p), where p falls as T rises.
+        slope = b.rho if first == field.T else (b.T if second == field.P else 1.0)
+        stuck = block[field.STATUS * STRIDE + i] == DEFERRED
+        stuck |= (second == field.T) & (block[field.PHASE * STRIDE + i] == TWO_PHASE)
+        stuck |= ~(slope * block[field.BRANCH * STRIDE + i] > 0.0)
+        rows[_D_T + i], rows[_D_RHO + i], rows[_PROGRESS + i] = dT, drho, _STUCK if stuck else _GOING
 
 
 @inline
-def _steps_of(pair: int, limits: Limits, Tc: float, count: int, block: Pointer) -> None:
-    """Constant arguments give each pair a loop of its own, with no branch in it."""
-    if pair == codes.P_H:
-        _steps(field.P, field.H, limits, Tc, count, block)
-    elif pair == codes.RHO_U:
-        _steps(field.RHO, field.U, limits, Tc, count, block)
-    elif pair == codes.P_S:
-        _steps(field.P, field.S, limits, Tc, count, block)
-    elif pair == codes.P_T:
-        _steps(field.P, field.T, limits, Tc, count, block)
-    elif pair == codes.RHO_P:
-        _steps(field.RHO, field.P, limits, Tc, count, block)
-    else:
-        _steps(field.H, field.S, limits, Tc, count, block)
-
-
-@inline
-def _start(image: Pointer, pair: int, limits: Limits, count: int, block: Pointer) -> None:
-    _guess(image, pair, count, block)
+def _move(limits: Limits, Tc: float, carry: bool, count: int, block: Pointer, rows: Pointer) -> None:
+    """Take the steps. A state is _DONE if its step is negligible, or is within REACH and can be carried."""
+    prefer_wide_vectors()
     for i in range(count):
-        T = block[(SECOND_INPUT if pair == codes.P_T else field.T) * STRIDE + i]
-        rho = block[(FIRST_INPUT if pair == codes.RHO_U or pair == codes.RHO_P else field.RHO) * STRIDE + i]
-        block[field.T * STRIDE + i], block[field.RHO * STRIDE + i] = _clip(limits, T, rho)
+        T, rho = block[field.T * STRIDE + i], block[field.RHO * STRIDE + i]
+        dT, drho, going, distance = (
+            rows[_D_T + i],
+            rows[_D_RHO + i],
+            rows[_PROGRESS + i] == _GOING,
+            abs(T - Tc),
+        )
+        done = (abs(dT) <= _T_TOLERANCE * distance + _T_ROUNDING * T) & (abs(drho) <= _RHO_TOLERANCE * rho)
+        moves = going & ~done
+        next_T, next_rho = _clip(limits, T + dT, rho + drho)
+        next_T, next_rho = next_T if moves else T, next_rho if moves else rho
+        if carry:
+            reach = block[field.REACH * STRIDE + i]
+            near = (abs(dT) <= reach * min(distance, T)) & (abs(drho) <= reach * rho)
+            near &= moves & inside(limits, T + dT, rho + drho)
+            jet = load_jet(block, field.P * STRIDE + i, STRIDE)
+            third = load(Third, advance(block, field.THIRD * STRIDE + i), STRIDE)
+            moved = carried(jet, third, rho, next_T - T, next_rho - rho)
+            store_jet(block, field.P * STRIDE + i, STRIDE, moved if near else jet)
+            done |= near
+        block[field.T * STRIDE + i], block[field.RHO * STRIDE + i] = next_T, next_rho
+        rows[_PROGRESS + i] = (_DONE if done else _GOING) if going else _STUCK
+
+
+@kernel
+def _pack(source: Pointer, count: int, places: Pointer, target: Pointer) -> None:
+    """Copy what Newton's method needs of some states to the front of a block, which may be the same one."""
+    for name in (field.T, field.RHO, field.X, FIRST_INPUT, SECOND_INPUT, field.BRANCH):
+        for k in range(count):
+            target[name * STRIDE + k] = source[name * STRIDE + places[k]]
+
+
+@inline
+def _send_home(work: Pointer, i: int, block: Pointer, home: int) -> None:
+    for name in range(field.STATUS + 1):
+        block[name * STRIDE + home] = work[name * STRIDE + i]
+
+
+@inline
+def _boil(
+    image: Pointer, request: int, total: int, block: Pointer, signs: Pointer, spare: Pointer, homes: Pointer
+) -> int:
+    """Solve the states that have two phases, and list the others in `homes`. Returns their number."""
+    wet = left = 0
+    for i in range(total):
+        homes[wet] = i
+        wet += signs[i] != 0
+    if not wet:
+        return total
+    _pack(block, wet, homes, spare)
+    loaded = call(image[layout.BOIL_BLOCK], image, request, wet, 0.0, 0.0, spare) != NOT_LOADED
+    for k in range(wet):
+        if loaded and spare[field.STATUS * STRIDE + k] != DEFERRED:
+            _send_home(spare, k, block, homes[k])
+        else:
+            signs[homes[k]] = 0
+    for i in range(total):
+        homes[left] = i
+        left += signs[i] == 0
+    return left
 
 
 @Routine
-def invert_block(image: Pointer, pair: int, size: float, _: float, __: float, block: Pointer) -> int:
+def invert_block(image: Pointer, request: int, size: float, _: float, __: float, block: Pointer) -> int:
     """Solve a block of states. Returns how many are DEFERRED; those keep their last (T, rho) as a guess.
 
-    The first steps run in place over every state. The few that need more are packed into a second block.
+    The first two steps run in place, if every state needs them. Otherwise, and after that, the states that
+    are left are packed into a second block.
     """
-    total, Tc, limits = int(size), image[layout.TC], range_at(image, 1.0, 1.0)
-    _start(image, pair, limits, total, block)
-    spare, homes = scratch(BLOCK_SIZE), as_integers(scratch(BLOCK))
-    work, count, deferred = block, total, 0
+    (first, second), total, Tc = inputs_of(pair_of(request)), int(size), image[layout.TC]
+    if not image[layout.GUESSES + 2 * pair_of(request)] or (
+        request & WANTS_COMPOSITION and image[layout.IS_MIXTURE]
+    ):
+        return NOT_LOADED
+    limits = range_at(image, 1.0, 1.0)
+    if image[layout.IS_MIXTURE]:  # its range depends on x, so its lookups do the clipping
+        limits = Limits(0.0, math.inf, 0.0, math.inf)
+    spare, rows = scratch(BLOCK_SIZE), scratch(_SCRATCH)
+    signs, homes, places = (
+        as_integers(scratch(BLOCK)),
+        as_integers(scratch(BLOCK)),
+        as_integers(scratch(BLOCK)),
+    )
+    _start(image, request, limits, total, block, signs)
+    count, deferred = _boil(image, request, total, block, signs, spare, homes), 0
+    work, packed = block, count < total
+    if packed:
+        _pack(block, count, homes, spare)
+        work = spare
     for step in range(_MAX_STEPS):
-        call(image[layout.LOOKUP_BLOCK], image, GIVEN, count, 0.0, 0.0, work)
-        _steps_of(pair, limits, Tc, count, work)
-        if step < 2:
-            for i in range(count):
-                moves = work[field.STATUS * STRIDE + i] != DEFERRED
-                T, rho = work[field.T * STRIDE + i], work[field.RHO * STRIDE + i]
-                work[field.T * STRIDE + i] = work[_NEXT_T * STRIDE + i] if moves else T
-                work[field.RHO * STRIDE + i] = work[_NEXT_RHO * STRIDE + i] if moves else rho
-            continue
-        left = 0
-        for i in range(count):
-            home, stuck = i if step == 2 else homes[i], work[field.STATUS * STRIDE + i] == DEFERRED
-            if work[_DONE * STRIDE + i] and not stuck:
-                for name in range(field.STATUS + 1 if step > 2 else 0):
-                    block[name * STRIDE + home] = work[name * STRIDE + i]
-            elif stuck or step == _MAX_STEPS - 1:
-                block[field.STATUS * STRIDE + home] = DEFERRED
-                deferred += 1
-            else:
-                spare[field.T * STRIDE + left] = work[_NEXT_T * STRIDE + i]
-                spare[field.RHO * STRIDE + left] = work[_NEXT_RHO * STRIDE + i]
-                spare[FIRST_INPUT * STRIDE + left] = work[FIRST_INPUT * STRIDE + i]
-                spare[SECOND_INPUT * STRIDE + left] = work[SECOND_INPUT * STRIDE + i]
-                homes[left] = home
-                left += 1
-        work, count = spare, left
         if not count:
             break
-    given = SECOND_INPUT if pair == codes.RHO_P else FIRST_INPUT
-    for i in range(total if pair != codes.RHO_U and pair != codes.H_S else 0):
+        call(image[layout.LOOKUP_BLOCK], image, WITH_THIRD if step else GIVEN, count, 0.0, 0.0, work)
+        _steps(first, second, count, work, rows)
+        if not step:
+            _move(limits, Tc, False, count, work, rows)
+            continue
+        _move(limits, Tc, True, count, work, rows)
+        left = 0
+        for i in range(count):
+            progress, home = rows[_PROGRESS + i], homes[i] if packed else i
+            if progress == _STUCK or (progress == _GOING and step == _MAX_STEPS - 1):
+                block[field.STATUS * STRIDE + home] = DEFERRED
+                deferred += 1
+            elif packed and progress == _DONE:
+                _send_home(work, i, block, home)
+            places[left], homes[left] = i, home
+            left += progress == _GOING
+        _pack(work, left, places, spare)
+        work, count, packed = spare, left, True
+    given = FIRST_INPUT if first == field.P else SECOND_INPUT
+    for i in range(total if first == field.P or second == field.P else 0):
         block[field.P * STRIDE + i] = block[given * STRIDE + i]
     return deferred

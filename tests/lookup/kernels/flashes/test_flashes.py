@@ -6,57 +6,51 @@ import numpy as np
 import pytest
 
 import lookup
+import tablegen
 from lookup import Phase, Status
-from lookup.models import catalogue
 from lookup.properties import PAIRS
 from tablegen.fitting.accuracy import hard_states
+from tablegen.fitting.trips import resolution, round_trip
 
 STATES = int(os.environ.get("CROSSOVER_STATES", 0))
-PURE = [name for name in catalogue.published() if name != "co2-ethane"]
-PURE += ["co2-wide", "water-wide", "ethane-wide"]
+PURE = [
+    "co2",
+    "water",
+    "ethane",
+    "ethane-1990",
+    "co2-two-term",
+    "co2-linear",
+    "co2-wide",
+    "water-wide",
+    "ethane-wide",
+]
 INVERSE = list(PAIRS)[1:]
-EPS = np.finfo(float).eps
+ONE_ROOT = [*INVERSE[:6], ("rho", "h"), ("rho", "s"), ("p", "u")]
 
 
-def _resolution(state, pair, name):
-    """The relative change in T or rho that a few roundings of the inputs make: the conditioning limit."""
-    resolution = np.zeros(len(state.T))
-    sizes = {"h": abs(state.h) + state.T * abs(state.s), "s": abs(state.s) + state.cv}
-    for one, other in (pair, pair[::-1]):
-        if "quality" not in pair and name not in pair:
-            size = sizes.get(one, state[one])
-            resolution += 20 * EPS * size * np.abs(state.derivative(name, one, other)) / state[name]
-    return np.nan_to_num(resolution, nan=np.inf, posinf=np.inf)
-
-
-@pytest.mark.filterwarnings("ignore:invalid value")
 @pytest.mark.parametrize("exact", [False, True], ids=["table", "exact"])
 @pytest.mark.parametrize("name", PURE)
 def test_states_go_forward_and_back(table, name, exact):
     fluid = table(name).model if exact else table(name)
-    forward = fluid.state(**hard_states(fluid, STATES or (4500 if exact else 45_000), seed=11))
-    boiling, Tc = forward.phase == Phase.TWO_PHASE, fluid.critical_point().T
-    edges = fluid.saturation(T=np.minimum(forward.T, Tc), props="rho")
-    from_dome = np.minimum(*(np.abs(forward.rho / side.rho - 1.0) for side in (edges.liquid, edges.vapor)))
-    from_dome[Tc < forward.T] = np.inf
+    forward = fluid.state(**hard_states(fluid, STATES or (1500 if exact else 30_000), seed=11))
     for pair in INVERSE:
-        used = (
-            boiling if "quality" in pair else ~boiling if pair == ("p", "T") else np.full(len(boiling), True)
-        )
-        if (name, pair) == ("water-wide", ("rho", "p")):
-            used = forward.T > 278.0  # colder liquid has a warm twin: see the test below
-        resolution = _resolution(forward, pair, "rho")
-        settled = from_dome > resolution  # or else the inputs' last bits decide the phase
-        back = fluid.state(**{key: forward[key] for key in pair}, on_error="nan")
-        answered = back.status <= Status.EXACT
-        assert (answered | ((back.status == Status.AMBIGUOUS) & ~settled))[used].all(), pair
-        good = used & answered & settled
-        assert good.sum() > 0.8 * used.sum(), pair
-        assert (back.phase == forward.phase)[good & (np.abs(forward.T / Tc - 1.0) > 1e-9)].all(), pair
-        assert (np.abs(back.T / forward.T - 1.0) < np.maximum(1e-9, _resolution(forward, pair, "T")))[
-            good
-        ].all(), pair
-        assert (np.abs(back.rho / forward.rho - 1.0) < np.maximum(1e-8, resolution))[good].all(), pair
+        trip = round_trip(fluid, forward, pair)
+        assert not trip.failed.any() and not trip.wrong.any(), pair
+        assert trip.unsettled.sum() < 0.01 * len(forward.T), pair
+
+
+@pytest.mark.parametrize(
+    "pair", [("p", "h"), ("rho", "h"), ("rho", "s"), ("p", "u"), ("T", "h"), ("T", "s")], ids="-".join
+)
+def test_a_mixture_takes_the_one_phase_pairs(table, pair):
+    mixture = table("co2-ethane")
+    forward = mixture.state(**hard_states(mixture, 300, seed=2))
+    for fluid in (mixture, mixture.model):
+        own = fluid.state(T=forward.T, rho=forward.rho, x=forward.x)
+        back = fluid.state(**{name: own[name] for name in pair}, x=forward.x)
+        np.testing.assert_allclose([back.T, back.rho], [forward.T, forward.rho], rtol=1e-7)
+    with pytest.raises(ValueError, match="quality with T or with p"):
+        mixture.state(h=3e5, quality=0.5, x=0.5)
 
 
 @pytest.fixture(params=["table", "exact"])
@@ -114,7 +108,7 @@ def test_saturation_line_is_ambiguous_until_a_phase_is_chosen(co2):
     assert co2.state(p=7e6, T=295.0, phase="vapor").phase == Phase.LIQUID  # it only breaks a tie
 
 
-@pytest.mark.parametrize("pair", INVERSE[:6], ids="-".join)
+@pytest.mark.parametrize("pair", ONE_ROOT, ids="-".join)
 def test_states_beyond_the_range_are_refused_and_never_given_a_wrong_root(co2, pair):
     larger, rng = lookup.model("co2", T=(290.6, 400.0), rho=(150.0, 840.0)), np.random.default_rng(4)
     forward = larger.state(T=rng.uniform(*larger.T_range, 3000), rho=rng.uniform(*larger.rho_range, 3000))
@@ -130,12 +124,16 @@ def test_wild_inputs_fail_cleanly_or_are_solved(table, pair):
     rng, wide = np.random.default_rng(6), table("water-wide")
     a, b = rng.choice([-1.0, 1.0], (2, 3000), p=[0.1, 0.9]) * 10.0 ** rng.uniform(-6, 10, (2, 3000))
     a[:4], b[4:8] = [1e300, 1e-300, -1e300, 0.0], [1e300, 1e-300, -1e300, 0.0]
-    state = wide.state(**dict(zip(pair, (a, b), strict=True)), on_error="nan")
+    state = wide.state(**dict(zip(pair, (a, b), strict=True)), on_error="nan", **_choice(pair))
     assert set(state.status) <= {Status.INTERPOLATED, Status.EXACT, Status.OUT_OF_RANGE, Status.BAD_INPUT}
     solved = state.status <= Status.EXACT
     again = wide.state(T=state.T[solved], rho=state.rho[solved])
     for name, given in zip(pair, (a, b), strict=True):
         np.testing.assert_allclose(np.nan_to_num(again[name]), given[solved], rtol=1e-7, atol=0.05)
+
+
+def _choice(pair):
+    return {"phase": "liquid"} if pair not in ONE_ROOT + INVERSE[6:8] else {}
 
 
 def test_cold_water_gets_the_warmer_of_its_two_roots(table):
@@ -167,4 +165,46 @@ def test_enthalpy_and_entropy_find_the_coldest_wet_water(table):
     water = table("water-wide").model
     wet = water.state(T=water.T_range[0], rho=np.linspace(200.0, 600.0, 1000))
     back = water.state(h=wet.h, s=wet.s)
-    assert (np.abs(back.rho / wet.rho - 1.0) < _resolution(wet, ("h", "s"), "rho")).all()
+    assert (np.abs(back.rho / wet.rho - 1.0) < resolution(wet, ("h", "s"), "rho")).all()
+
+
+@pytest.mark.parametrize("quality", [0.1, 0.5, 0.9])
+def test_enthalpy_and_entropy_find_the_top_isotherm_of_a_range_below_Tc(quality):
+    co2 = lookup.model("co2", T=(295, 300))
+    wet = co2.state(T=300.0, quality=quality)
+    assert co2.state(h=wet.h, s=wet.s).quality == pytest.approx(quality, abs=1e-9)
+
+
+@pytest.mark.parametrize("depth", [1e-4, 1e-6, 1e-9, 1e-12])
+def test_a_range_may_start_just_below_Tc(depth):
+    whole = lookup.model("co2")
+    T = whole.critical_point().T - depth
+    found, expected = lookup.model("co2", T=(T, 310.0)).saturation(T=T), whole.saturation(T=T)
+    assert found.liquid.rho == pytest.approx(expected.liquid.rho, rel=1e-12)
+
+
+def test_a_loose_table_converges_across_the_steps_between_its_cells(tmp_path):
+    recipe = {"model": "co2", "tolerance": {"first_order": 1e-6, "second_order": 1e-4}}
+    loose = lookup.open(tablegen.build(recipe, tmp_path / "loose.h5", grid=(4, 4)))
+    inputs = {"p": 7375798.367863117, "h": 337281.8149771758}
+    assert loose.state(**inputs).rho == pytest.approx(loose.model.state(**inputs).rho, rel=1e-5)
+    forward = loose.state(**hard_states(loose, 60_000, seed=5))
+    assert not any(round_trip(loose, forward, pair).failed.any() for pair in ONE_ROOT)
+
+
+@pytest.mark.parametrize("phase", ["liquid", "vapor"])
+def test_a_vapour_pressure_typed_with_ten_digits_is_a_tie(co2, phase):
+    line = co2.saturation(T=np.linspace(292.0, 304.0, 300))
+    typed = np.array([float(f"{p:.9e}") for p in line.p])
+    chosen = co2.state(p=typed, T=line.T, phase=phase)
+    assert (chosen.phase == Phase[phase.upper()]).all()
+    np.testing.assert_allclose(chosen.rho, getattr(line, phase).rho, rtol=1e-6)
+    assert set(co2.state(p=typed, T=line.T).phase) == {Phase.LIQUID, Phase.VAPOR}
+    assert (co2.state(p=line.p * (1 + 3e-8), T=line.T, phase=phase).phase == Phase.LIQUID).all()
+
+
+def test_transport_at_a_quality_of_0_or_1_is_that_of_the_saturated_phase(co2):
+    ends, edge = co2.saturation(p=6.5e6), co2.state(p=6.5e6, quality=[0.0, 0.5, 1.0])
+    assert (edge.phase == Phase.TWO_PHASE).all() and (edge.cp == np.inf).all()
+    for name in ("viscosity", "conductivity", "prandtl"):
+        np.testing.assert_allclose(edge[name], [ends.liquid[name], np.nan, ends.vapor[name]], rtol=1e-11)

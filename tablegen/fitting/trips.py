@@ -1,0 +1,85 @@
+"""Send solved states back through an input pair, and judge what returns."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lookup import Phase, State, Status
+from lookup.fluid import Fluid
+from lookup.kernels.pairs import has_several_roots
+from lookup.properties import PAIRS
+from tablegen.fitting.targets import Array
+
+_ROUNDINGS = 20 * np.finfo(float).eps
+_T_TOLERANCE, _RHO_TOLERANCE = 1e-9, 1e-8
+
+
+class Trip(NamedTuple):
+    """Masks over the states. `unsettled` ones have inputs whose last bits decide their phase."""
+
+    failed: NDArray[np.bool_]
+    wrong: NDArray[np.bool_]
+    unsettled: NDArray[np.bool_]
+    ambiguous: NDArray[np.bool_]
+
+
+def resolution(state: State, pair: tuple[str, str], name: str) -> Array:
+    """The relative change in T or rho that a few roundings of the inputs make: the conditioning limit."""
+    energy = abs(state.h) + state.T * abs(state.s)
+    sizes = {"h": energy, "u": energy + state.T * state.cv, "s": abs(state.s) + state.cv, "quality": 0.0}
+    total = np.zeros(len(state.T))
+    for one, other in (pair, pair[::-1]):
+        if name not in pair and one != "quality":
+            slope = state.derivative(name, one, "sigma" if other == "quality" else other)
+            total += _ROUNDINGS * sizes.get(one, state[one]) * np.abs(slope) / state[name]
+    return np.nan_to_num(total, nan=np.inf, posinf=np.inf)
+
+
+def _same_inputs(fluid: Fluid, forward: State, back: State, pair: tuple[str, str]) -> NDArray[np.bool_]:
+    """Whether another state has the same inputs, as closely as the surface gives them."""
+    again = fluid.state(T=back.T, rho=back.rho, on_error="nan")
+    energy = forward.T * np.minimum(forward.cv, again.cv)
+    scales = {"h": energy, "u": energy, "s": energy / forward.T, "p": forward.p + forward.rho * forward.w**2}
+    names = [name for name in pair if name != "quality"]
+    return np.all([abs(again[n] - forward[n]) <= 1e-8 * scales.get(n, forward[n]) for n in names], axis=0)
+
+
+def round_trip(fluid: Fluid, forward: State, pair: tuple[str, str]) -> Trip:
+    """Judge the states of a pure fluid that a pair can describe.
+
+    Where states share their inputs, the original must lie between the thinnest and the densest, and both
+    must have those inputs. Cold water's (rho, p) has a warmer twin, which is the one that returns.
+    """
+    boiling, Tc = forward.phase == Phase.TWO_PHASE, fluid.critical_point().T
+    used = boiling if "quality" in pair else (~boiling if pair == ("p", "T") else np.full(len(boiling), True))
+    inputs: dict[str, Any] = {name: forward[name] for name in pair}
+    back = fluid.state(**inputs, on_error="nan")
+    with np.errstate(all="ignore"):
+        in_T, in_rho = resolution(forward, pair, "T"), resolution(forward, pair, "rho")
+        edges = fluid.saturation(T=np.minimum(forward.T, Tc), props="rho", on_error="nan")
+        from_dome = np.minimum(
+            abs(forward.rho / edges.liquid.rho - 1.0), abs(forward.rho / edges.vapor.rho - 1.0)
+        )
+        unsettled = (Tc >= forward.T) & (from_dome <= in_rho)
+        in_T, in_rho = np.maximum(in_T, _T_TOLERANCE), np.maximum(in_rho, _RHO_TOLERANCE)
+        right = (abs(back.T / forward.T - 1.0) < in_T) & (abs(back.rho / forward.rho - 1.0) < in_rho)
+        right &= (back.phase == forward.phase) | (abs(forward.T / Tc - 1.0) < 1e-9) | unsettled
+        ambiguous = back.status == Status.AMBIGUOUS
+        if has_several_roots(PAIRS[pair]):
+            dense, thin = (fluid.state(**inputs, phase=side, on_error="nan") for side in ("liquid", "vapor"))
+            name, slack = ("T", in_T) if "quality" in pair else ("rho", in_rho)
+            low, high = np.minimum(dense[name], thin[name]), np.maximum(dense[name], thin[name])
+            several = (
+                (low < high)
+                & (low <= forward[name] * (1.0 + slack))
+                & (forward[name] * (1.0 - slack) <= high)
+            )
+            several &= _same_inputs(fluid, forward, dense, pair) & _same_inputs(fluid, forward, thin, pair)
+            right, excused = right | (ambiguous & several), ambiguous
+        else:
+            excused = ambiguous & unsettled
+        if pair == ("rho", "p"):
+            right |= (forward.dp_dT <= 0.0) & (back.T > forward.T) & _same_inputs(fluid, forward, back, pair)
+    failed = (back.status > Status.EXACT) & ~excused
+    return Trip(used & failed, used & ~failed & ~right & ~unsettled, used & unsettled, used & ambiguous)
