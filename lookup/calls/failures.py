@@ -52,7 +52,7 @@ def coverage(fluid: Solver, request: int, status: Status) -> str:
         f"{fluid.name} covers T {T_min:g} to {T_max:g} {units[0]}, rho {rho_min:g} to {rho_max:g} {units[1]}"
     )
     if fluid.definition.range.densest is not None:
-        text += ", less the coldest and densest states, which are solid"
+        text += ", less a dense corner that is solid or beyond its equation"
     text += "; saturation ends at the critical point." if pairs.is_saturated(pairs.pair_of(request)) else "."
     wide = f"{fluid.name.split('-')[0]}-wide"
     narrow = not (fluid.is_mixture or fluid.name.endswith(("-wide", "-reference")))

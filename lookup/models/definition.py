@@ -70,8 +70,9 @@ class Polyline(Section):
 class Range(Section):
     """K and kg/m3; for a mixture, multiples of Tc(x) and rho_c(x).
 
-    `densest` cuts the cold, dense corner off a pure fluid's range, where it would be solid and its equation
-    may be unstable: at each temperature that the line spans, the range ends at the line's density.
+    `densest` cuts the dense corners off a pure fluid's range, where it would be solid or its equation
+    unstable: at each temperature that the line spans, the range ends at the line's density. The line may
+    rise and then fall.
     """
 
     T: Interval
@@ -81,20 +82,20 @@ class Range(Section):
     @model_validator(mode="after")
     def _corner_is_cut(self) -> Self:
         if (line := self.densest) is not None:
-            _ascending(line.value)
-            if (
-                not line.T
-                or line.T[0] > self.T[0]
-                or (line.T[-1] < self.T[1] and line.value[-1] < self.rho[1])
+            if not line.T or (np.diff(np.sign(np.diff(line.value))) > 0).any():
+                raise ValueError("densest needs points, and may not rise again once it has stopped rising")
+            spans = (line.T[0] <= self.T[0], line.T[-1] >= self.T[1])
+            if not all(
+                spanned or line.value[end] >= self.rho[1] for spanned, end in zip(spans, (0, -1), strict=True)
             ):
-                raise ValueError("densest must run from the lowest temperature to an edge of the range")
+                raise ValueError("each end of densest must reach an edge of the range")
         return self
 
     def densest_at(self, T: Any) -> Any:
         """The highest density in range on each isotherm."""
         if (line := self.densest) is None:
             return np.full(np.shape(T), self.rho[1])
-        return np.minimum(np.interp(T, line.T, line.value, right=math.inf), self.rho[1])
+        return np.minimum(np.interp(T, line.T, line.value, math.inf, math.inf), self.rho[1])
 
 
 class TriplePoint(Section):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -22,7 +23,9 @@ _CHECKS = np.array([-1.0, 0.0, 1.0])
 _TOLERANCE = 1e-13  # in the densities and the pressure; curvatures get 1e4 times as much
 _WORST_ACCEPTED = 1e-10
 _DEPTHS = range(2, 11)
-_NOISY = 1e-8  # densities with more noise are smoothed, and taken as they then are
+# Densities with more noise than the first of these are replaced by their fit, with more than the second by a
+# smoother one, and with more than the third are taken as they then are.
+_NOISY, _NOISIER, _UNCHECKED = 1e-11, 1e-8, 1e-5
 _SMOOTH_DEGREE = 4
 
 
@@ -42,22 +45,34 @@ class Curve:
         return cls(span, index, np.concatenate(parts))
 
 
+def _smoothed(trace: Trace, z: Array, dT: Array) -> tuple[Any, Array]:
+    """A `Coexistence` with a column for each segment, and any shift of the densities beyond their noise.
+
+    p and g are worked out at the smoothed densities, as the exact surface will do, so that the two agree.
+    """
+    solved = trace.at(dT)
+    noise = solved.noise.max(axis=0)
+    if not (noise > _NOISY).any():
+        return solved, np.zeros_like(noise)
+    smooth, misfit = [], 0.0
+    for rho in (solved.rho_l, solved.rho_v):
+        fine, coarse = (
+            rho[-2] + polynomial.polyval(z, polynomial.polyfit(z, rho - rho[-2], degree)).T
+            for degree in (ORDER - 1, _SMOOTH_DEGREE)
+        )
+        smooth.append(np.select([noise > _NOISIER, noise > _NOISY], [coarse, fine], rho))
+        misfit = np.maximum(misfit, (np.abs(smooth[-1] - rho) / (solved.rho_l - solved.rho_v)).max(axis=0))
+    return trace.of_densities(dT, *smooth), np.where(misfit > noise, misfit, 0.0)
+
+
 def _fit(trace: Trace, centre: Array, half: Array) -> tuple[Array, Array]:
-    """Segments, and their errors. A noisy segment's error is 0, since halving it would gain nothing.
+    """Segments, and their errors.
 
     Over a short segment the values of p and g hold too few digits of their curvature, so it is
     the curvature that is fitted, and then integrated.
     """
     z = np.concatenate([NODES, _CHECKS])
-    dT = centre + half * z[:, None]
-    exact = trace.at(dT)
-    noisy = exact.noise.max(axis=0) > _NOISY
-    if noisy.any():
-        smooth = (
-            np.where(noisy, polynomial.polyval(z, polynomial.polyfit(z, rho, _SMOOTH_DEGREE)).T, rho)
-            for rho in (exact.rho_l, exact.rho_v)
-        )
-        exact = trace.of_densities(dT, *smooth)
+    exact, misfit = _smoothed(trace, z, centre + half * z[:, None])
     middle, columns = ORDER + 1, []
     for rho in (exact.rho_l, exact.rho_v):
         columns.append(polynomial.polyfit(NODES, rho[:ORDER] - rho[middle], ORDER - 1))
@@ -75,7 +90,9 @@ def _fit(trace: Trace, centre: Array, half: Array) -> tuple[Array, Array]:
     segments = np.zeros((len(centre), 1 + ORDER, len(columns)))
     segments[:, 0, 0] = centre
     segments[:, 1:] = (np.array(columns) / half ** np.arange(ORDER)[:, None]).T
-    return segments, np.where(noisy, 0.0, np.abs(errors).max(axis=(0, 1)))
+    return segments, np.maximum(np.abs(errors).max(axis=(0, 1)), misfit) * (
+        exact.noise.max(axis=0) < _UNCHECKED
+    )
 
 
 def fit_curve(image: Image, span: float) -> Curve:

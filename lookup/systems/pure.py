@@ -64,8 +64,7 @@ class PureSystem(System):
         numbers = {layout.TC: fluid.critical.T, layout.RHO_C: fluid.critical.rho, layout.PC: fluid.critical.p}
         image = image.extended(numbers, {layout.VALIDITY: fluid.validity.vector()})
         if (line := fluid.range.densest) is not None:
-            corner = np.array([*line.numbers(), len(line.T), *line.value, *line.T])
-            image = image.extended({}, {layout.DENSEST: corner})
+            image = image.extended({}, {layout.DENSEST: np.array(line.numbers())})
         if (tension := fluid.surface_tension) is not None:
             rows = np.column_stack([tension.a, tension.n])
             image = image.extended({}, {layout.SURFACE_TENSION: np.append(tension.T_c, rows)})

@@ -66,11 +66,13 @@ def fit_root(model: Model, targets: Targets, root: Root) -> dict[str, NDArray[An
     whole, limits = (T, rho, (0.0, 1.0)), (model.T_range, model.rho_range, (0.0, 1.0))
     fitter = CellFitter(model, targets)
 
-    densest_at = model.definition.range.densest_at
+    line, densest_at = model.definition.range.densest, model.definition.range.densest_at
 
     def cornered(T: Ends, rho: Ends) -> bool:
-        """Whether the corner that is cut off the range touches a box."""
-        return model.definition.range.densest is not None and bool(rho[1] >= densest_at(T[0]) < limits[1][1])
+        """Whether a corner that is cut off the range touches a box."""
+        return line is not None and bool(
+            rho[1] >= densest_at(np.clip(T, *model.T_range)).min() < limits[1][1]
+        )
 
     def box_of(part: Part) -> Extent | None:
         T, rho, x = (
@@ -79,8 +81,9 @@ def fit_root(model: Model, targets: Targets, root: Root) -> dict[str, NDArray[An
         )
         if not (T and rho and x):
             return None
-        warmest = min(T[1] * (1.0 + 1e-13), model.T_range[1])
-        rho = _clipped(*rho, (0.0, float(densest_at(warmest))), _SLIVERS[1]) if cornered(T, rho) else rho
+        if line is not None and cornered(T, rho):
+            peak = np.clip([*line.T, *T], T[0] * (1.0 - 1e-13), T[1] * (1.0 + 1e-13))
+            rho = _clipped(*rho, (0.0, densest_at(np.clip(peak, *model.T_range)).max()), _SLIVERS[1])
         return (T, rho, x) if rho else None
 
     def split(part: Part, axis: int) -> list[Part]:

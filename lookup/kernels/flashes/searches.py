@@ -20,7 +20,7 @@ from lookup.kernels.machine.memory import Pointer
 from lookup.kernels.numerics import bracket
 from lookup.kernels.pairs import inputs_of
 from lookup.kernels.physics.equilibrium import STABLE
-from lookup.kernels.physics.limits import Limits, coldest
+from lookup.kernels.physics.limits import Limits, isochore_ends
 from lookup.kernels.physics.thermo import basic_of, variable
 from lookup.kernels.record import Basic, load_jet
 
@@ -46,8 +46,8 @@ def along_isochore(
 
     Returns 0, or by how many kelvin the root is missed, or NaN.
     """
-    low, high = limits.T_min, limits.T_max
-    search = bracket.start(record[field.T], min(max(low, coldest(image, rho)), high), high)
+    low, high = isochore_ends(image, rho, limits)
+    search = bracket.start(record[field.T], low, high)
     for _ in range(bracket.MAX_STEPS):
         T = search.value
         if not evaluate(image, STABLE, T, rho, x, record):
@@ -84,6 +84,8 @@ def across_isochores(
         residual = rho * (h - a - T * (s - b)) if pair == codes.H_S else record[field.P] - a
         rounding = 2e-15 * rho * (abs(h) + T * abs(s)) if pair == codes.H_S else 0.0
         slope = dp_drho
+        if miss > 0.0 and limits.T_max > T and pair != codes.H_S:  # along a cut hot corner, p might fall
+            residual += miss * abs(dp_dT)
         if miss == 0.0 and pair != codes.P_T:
             slope += T * (dp_dT / rho) ** 2 / cv
             slope -= state.p * dp_dT / (rho * rho * cv) if pair == codes.P_U else 0.0

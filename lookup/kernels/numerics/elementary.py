@@ -31,7 +31,8 @@ def _in_place_of(library: Callable[[Any], Any]) -> Callable[[Callable[[float], f
         def choose(x: float) -> Any:
             return compiled
 
-        extending.overload(function, jit_options=OPTIONS | {"forceinline": True}, strict=False)(choose)
+        options: Any = OPTIONS | {"forceinline": True}
+        extending.overload(function, jit_options=options, strict=False)(choose)
         return function
 
     return register

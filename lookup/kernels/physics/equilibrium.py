@@ -64,7 +64,8 @@ def _noise(rho_l: float, rho_v: float, liquid: Jet, vapor: Jet) -> float:
     It grows without bound toward Tc, unless the model's first jet vanishes there.
     """
     width = rho_l - rho_v
-    return _ROUNDING * (abs(vapor.g) + abs(vapor.p) / width) / (width * min(liquid.F_rr, vapor.F_rr))
+    energy = abs(vapor.g) + abs(vapor.p) / min(width, rho_v)
+    return _ROUNDING * energy / (width * min(liquid.F_rr, vapor.F_rr))
 
 
 @kernel

@@ -1,7 +1,7 @@
 """The range of a fluid at one composition, and its exact zone.
 
-The range is a rectangle in T and rho. A DENSEST section cuts off its cold, dense corner: it holds a rising
-polyline of rho against T, and then the same line as T against rho.
+The range is a rectangle in T and rho. A DENSEST section cuts off its dense corners: it is a polyline of rho
+against T, which may first rise and then fall.
 """
 
 import math
@@ -83,22 +83,26 @@ def inside(limits: Limits, T: float, rho: float) -> bool:
 
 @kernel
 def densest(image: Pointer, T: float) -> float:
-    """The density at which the cut corner begins on an isotherm; inf if it has none."""
+    """The density at which a cut corner begins on an isotherm; inf if it has none."""
     return polyline(section(image, layout.DENSEST), T) if image[layout.DENSEST] else math.inf
 
 
 @kernel
-def coldest(image: Pointer, rho: float) -> float:
-    """The temperature at which the cut corner ends on an isochore; 0 if it has none."""
-    if not image[layout.DENSEST]:
-        return 0.0
-    T = polyline(advance(section(image, layout.DENSEST), int(image[layout.DENSEST + 1]) // 2), rho)
-    return T if math.isfinite(T) else 0.0
+def isochore_ends(image: Pointer, rho: float, limits: Limits) -> tuple[float, float]:
+    """The lowest and the highest temperature at which a density is in range."""
+    low, high, line = limits.T_min, limits.T_max, section(image, layout.DENSEST)
+    count = int(line[0]) if image[layout.DENSEST] else 0
+    for i in range(1, count):
+        before, after = line[count + i], line[count + i + 1]
+        if (before < rho) != (after < rho):
+            T = line[i] + (line[i + 1] - line[i]) * (rho - before) / (after - before)
+            low, high = (min(max(low, T), high), high) if before < after else (low, max(min(high, T), low))
+    return low, high
 
 
 @inline
 def in_corner(image: Pointer, T: float, rho: float) -> bool:
-    """Whether a state lies in the cut corner by more than rounding."""
+    """Whether a state lies in a cut corner by more than rounding."""
     return rho * (1.0 - 10.0 * _ROUNDING) > densest(image, T)
 
 

@@ -53,13 +53,18 @@ def slopes(T: float, rho: float, v: float, jet: Jet) -> Slopes:
 
 
 @inline
+def responses(T: float, v: float, cv: float, dp_drho: float, dp_dT: float) -> tuple[float, float]:
+    """(cp, w). At the critical point, where cv is inf and dp/drho is 0, they are inf and 0."""
+    thermal = T * (dp_dT * v) * (dp_dT * v)
+    return cv + thermal / dp_drho, np.sqrt(dp_drho + thermal / cv)
+
+
+@inline
 def basic_of(T: float, rho: float, jet: Jet, quality: float) -> Basic:
-    """At the critical point, where cv is inf and dp/drho is 0, cp and w are inf and 0."""
     v = 1.0 / rho
     u, h, s, a = energies(T, v, jet)
     cv, dp_drho, dp_dT = slopes(T, rho, v, jet)
-    thermal = T * (dp_dT * v) * (dp_dT * v)
-    cp, w = cv + thermal / dp_drho, np.sqrt(dp_drho + thermal / cv)
+    cp, w = responses(T, v, cv, dp_drho, dp_dT)
     return Basic(T, rho, jet.p, u, h, s, a, jet.g, cv, cp, w, dp_drho, dp_dT, quality)
 
 

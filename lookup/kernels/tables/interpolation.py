@@ -122,7 +122,9 @@ def _settle(image: Pointer, leaf: int, state: Pointer) -> bool:
     T, rho = state[field.T * STRIDE], state[field.RHO * STRIDE]
     if leaf == _NO_LEAF:
         return False
-    gap = densest(image, T * (1.0 - _REACH)) / rho - 1.0 if image[layout.DENSEST] else math.inf
+    gap = math.inf
+    if image[layout.DENSEST] and rho > image[layout.RHO_C]:
+        gap = densest(image, T) / rho - 1.0
     if image[layout.TC] > T:
         rho_l, rho_v, p, g = saturation_curve(image, T)
         if rho_v * (1.0 + ON_EDGE) < rho < rho_l * (1.0 - ON_EDGE):
