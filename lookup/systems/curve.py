@@ -62,7 +62,9 @@ def _smoothed(trace: Trace, z: Array, dT: Array) -> tuple[Any, Array]:
         )
         smooth.append(np.select([noise > _NOISIER, noise > _NOISY], [coarse, fine], rho))
         misfit = np.maximum(misfit, (np.abs(smooth[-1] - rho) / (solved.rho_l - solved.rho_v)).max(axis=0))
-    return trace.of_densities(dT, *smooth), np.where(misfit > noise, misfit, 0.0)
+    return trace.of_densities(dT, *smooth)._replace(noise=solved.noise), np.where(
+        misfit > 4.0 * noise, misfit, 0.0
+    )
 
 
 def _fit(trace: Trace, centre: Array, half: Array) -> tuple[Array, Array]:

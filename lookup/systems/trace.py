@@ -13,7 +13,7 @@ from lookup.systems.image import Image
 
 Array = NDArray[np.float64]
 
-_NOISIEST = 1e-2  # the most noise at which the densities are still solved for
+_NOISIEST = 1e-3  # the most noise at which the densities are still solved for
 _NARROWEST = 1e-10  # a closed dome keeps the width that it has this far below Tc, so that it stays stable
 _OUTWARD = np.linspace(2.0**-4, 1.0, 120) ** 2  # the depths of the march, as fractions of its span
 _INWARD = 2.0 ** np.arange(-9.0, -dome.OCTAVES - 1.0, -1.0)
@@ -29,7 +29,7 @@ class Trace:
     """Coexisting densities at many depths below Tc, found by marching: guesses for any other depth.
 
     Very near Tc, rounding hides the dome of an equation that does not set its critical part apart. From
-    the depth `closed` inward, the dome is then closed as the parabola that every classical equation has.
+    the depth `closed` inward, the dome is then closed with the power law that it has there.
     """
 
     def __init__(self, image: Image, span: float) -> None:
@@ -75,13 +75,16 @@ class Trace:
         solved = -dT > self.closed
         if solved.all():
             return self._solve(dT, rho_l, rho_v)
-        shrunk = np.sqrt((_NARROWEST * self._Tc - dT) / (_NARROWEST * self._Tc + self.closed))
-        middle = self._rho_c + (0.5 * (rho_l + rho_v) - self._rho_c) * shrunk**2
-        half = 0.5 * (rho_l - rho_v) * shrunk
+        nearer = (_NARROWEST * self._Tc - dT) / (_NARROWEST * self._Tc + self.closed)
+        power = min((self._y[1] - self._y[0]).mean() / (self._x[1] - self._x[0]), 0.5)
+        middle = self._rho_c + (0.5 * (rho_l + rho_v) - self._rho_c) * nearer
+        half = 0.5 * (rho_l - rho_v) * nearer**power
         liquid, vapor = middle + half, middle - half
         found = self._solve(dT[solved], rho_l[solved], rho_v[solved])
         liquid[solved], vapor[solved] = found.rho_l, found.rho_v
-        return self.of_densities(dT, liquid, vapor)
+        noise = np.ones(dT.shape)
+        noise[solved] = found.noise
+        return self.of_densities(dT, liquid, vapor)._replace(noise=noise)
 
     def of_densities(self, dT: Array, rho_l: Array, rho_v: Array) -> Any:
         """The same for densities that are taken to coexist."""

@@ -23,6 +23,7 @@ STABLE, ON_DOME, METASTABLE = range(3)
 
 _MAX_STEPS = 80
 _LAST_STEP = 1e-9  # relative to the dome's width; Newton's method squares it
+_STALLED = 0.01  # a step this short that is no shorter than the last is down to rounding
 _ROUNDING = 1e-14  # of a model's p and g, relatively
 _CRITICAL = 1e-10  # how far, relatively, the Tc of a definition may be from that of its equation
 _COLD = 0.01  # the ratio of the saturated densities
@@ -58,14 +59,23 @@ def _tangent_slope(rho_l: float, rho_v: float, liquid: Jet, vapor: Jet) -> float
 
 
 @inline
-def _noise(rho_l: float, rho_v: float, liquid: Jet, vapor: Jet) -> float:
-    """How far rounding may move two coexisting densities, as a fraction of the gap between them.
+def _newton_step(rho_l: float, rho_v: float, liquid: Jet, vapor: Jet) -> tuple[float, float, float]:
+    """The change of each density toward equal p and g, and their size relative to the dome's width."""
+    width, g = rho_l - rho_v, _tangent_slope(rho_l, rho_v, liquid, vapor)
+    d_l, d_v = (g - liquid.g) / liquid.F_rr, (g - vapor.g) / vapor.F_rr
+    return d_l, d_v, abs(d_l) / width + abs(d_v) / min(width, rho_v)
 
-    It grows without bound toward Tc, unless the model's first jet vanishes there.
+
+@inline
+def _noise(rho_l: float, rho_v: float, liquid: Jet, vapor: Jet) -> float:
+    """How far rounding may have moved two solved densities, as a fraction of the gap between them.
+
+    It grows without bound toward Tc, unless the model's first jet vanishes there. An equation whose terms
+    cancel has more than the estimate, which the step that is still left shows.
     """
-    width = rho_l - rho_v
+    width, (_, _, step) = rho_l - rho_v, _newton_step(rho_l, rho_v, liquid, vapor)
     energy = abs(vapor.g) + abs(vapor.p) / min(width, rho_v)
-    return _ROUNDING * energy / (width * min(liquid.F_rr, vapor.F_rr))
+    return max(_ROUNDING * energy / (width * min(liquid.F_rr, vapor.F_rr)), 3.0 * step)
 
 
 @kernel
@@ -74,12 +84,12 @@ def coexisting_densities(image: Pointer, dT: float, rho_l: float, rho_v: float) 
 
     The models end just inside the dome, so a phase that is found unstable is moved outward.
     """
-    step, noise = 1.0, 0.0
+    step = before = 1.0
     for _attempt in range(_MAX_STEPS):
         width = rho_l - rho_v
         if not width > 0.0:
             break
-        if step < max(_LAST_STEP, min(noise, 0.01)):
+        if step < _LAST_STEP or before <= step < _STALLED:
             return rho_l, rho_v
         (liquid, _), (vapor, _) = model_jets(image, dT, rho_l), model_jets(image, dT, rho_v)
         if not liquid.F_rr > 0.0:
@@ -87,10 +97,8 @@ def coexisting_densities(image: Pointer, dT: float, rho_l: float, rho_v: float) 
         elif not vapor.F_rr > 0.0:
             rho_v -= 0.005 * min(width, rho_v)
         else:
-            g = _tangent_slope(rho_l, rho_v, liquid, vapor)
-            d_l, d_v = (g - liquid.g) / liquid.F_rr, (g - vapor.g) / vapor.F_rr
-            step = abs(d_l) / width + abs(d_v) / min(width, rho_v)
-            damping, noise = 0.1 / max(step, 0.1), _noise(rho_l, rho_v, liquid, vapor)
+            before, (d_l, d_v, step) = step, _newton_step(rho_l, rho_v, liquid, vapor)
+            damping = 0.1 / max(step, 0.1)
             rho_l, rho_v = rho_l + damping * d_l, rho_v + damping * d_v
     return math.nan, math.nan
 
