@@ -1,5 +1,6 @@
 """The coefficients of a reference equation. `lookup.kernels.families.reference` gives their meaning."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
@@ -62,12 +63,10 @@ def _row(layout: type[Row], section: Section) -> Row:
     return layout._make(getattr(section, name) for name in layout._fields)
 
 
-def _batches(terms: list[Term]) -> Vector:
-    """Element [batch, field, lane]. Empty terms fill the last batch."""
-    rows = np.zeros((-(-len(terms) // kernel.BATCH) * kernel.BATCH, len(kernel.Term._fields)))
-    for i, term in enumerate(terms):
-        rows[i] = term.row()
-    return rows.reshape(-1, kernel.BATCH, rows.shape[1]).transpose(0, 2, 1)
+def _batches(rows: Sequence[tuple[float, ...]], empty: tuple[float, ...]) -> Vector:
+    """Element [batch, field, lane]. `empty` rows fill the last batch."""
+    filled = np.array([*rows, *[empty] * (-len(rows) % kernel.BATCH)], float)
+    return filled.reshape(-1, kernel.BATCH, len(empty)).transpose(0, 2, 1)
 
 
 class Equation(Section):
@@ -86,7 +85,10 @@ class Equation(Section):
     non_analytic_terms: list[NonAnalyticTerm] = Field(max_length=_MAX_TERMS)
 
     def parameters(self) -> Vector:
-        batches = _batches([term for term in self.terms if not term.is_rare])
+        modes = _batches([_row(kernel.Mode, mode) for mode in self.modes], kernel.Mode(n=0.0, theta=1.0))
+        terms = _batches(
+            [term.row() for term in self.terms if not term.is_rare], Term(n=0.0, d=0, t=0.0).row()
+        )
         rare = [(*term.row(), *_row(kernel.Factor, term)) for term in self.terms if term.is_rare]
         head = kernel.Head(
             T_r=self.T,
@@ -96,13 +98,13 @@ class Equation(Section):
             a2=self.a2,
             a3=self.a3,
             a4=self.a4,
+            batch=kernel.BATCH,
             powers=1 + max((max(term.d, term.l) for term in self.terms), default=0),
-            modes=len(self.modes),
-            batches=len(batches),
+            mode_batches=len(modes),
+            term_batches=len(terms),
             rare_terms=len(rare),
             non_analytic_terms=len(self.non_analytic_terms),
         )
-        modes = [_row(kernel.Mode, mode) for mode in self.modes]
         non_analytic = [_row(kernel.NonAnalytic, term) for term in self.non_analytic_terms]
-        parts: list[Any] = [head, modes, batches, rare, non_analytic]
+        parts: list[Any] = [head, modes, terms, rare, non_analytic]
         return np.concatenate([np.ravel(part) for part in parts])

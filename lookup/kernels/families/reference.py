@@ -7,9 +7,9 @@ With tau = T_r/T and delta = rho/rho_r, the Helmholtz energy over RT is
     + sum of such terms times exp(-h tau**m + 1/(b + c (tau - gamma)**2))
     + sum of n Delta**b delta exp(-C (delta - 1)**2 - D (tau - 1)**2).
 
-The parameters are a `Head`, then the four sums: the `Mode`s, the `Term`s in batches, each rare `Term` with
-its `Factor`, and the `NonAnalytic` terms. A batch holds one field of BATCH terms after another, so that
-they are evaluated side by side in vector instructions.
+The parameters are a `Head`, then the four sums: the `Mode`s in batches, the `Term`s in batches, each rare
+`Term` with its `Factor`, and the `NonAnalytic` terms. A batch holds one field of BATCH rows after another, so
+that they are evaluated side by side in vector instructions.
 """
 
 import math
@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 from lookup.kernels.machine.compiler import Routine, inline, kernel
 from lookup.kernels.machine.memory import Pointer, advance, scratch
-from lookup.kernels.machine.tuples import add, load, store
+from lookup.kernels.machine.tuples import add, combine, load, store
 from lookup.kernels.machine.vectors import prefer_wide_vectors
-from lookup.kernels.numerics.exponential import exp_of_sum, fma
+from lookup.kernels.numerics.exponential import exp_of_sum, fma, logarithm
 from lookup.kernels.numerics.polynomials import Curved
 from lookup.kernels.physics.potential import write_potential
 from lookup.kernels.record import Jet
@@ -33,7 +33,7 @@ _OFF_CENTRE = 1e-30  # stands in for delta - 1 = 0
 
 
 class Head(NamedTuple):
-    """`R` is per mass. The last five are counts; `powers` is one more than the highest d or l."""
+    """`R` is per mass. The last six are counts; `powers` is one more than the highest d or l."""
 
     T_r: float
     rho_r: float
@@ -42,9 +42,10 @@ class Head(NamedTuple):
     a2: float
     a3: float
     a4: float
+    batch: float
     powers: float
-    modes: float
-    batches: float
+    mode_batches: float
+    term_batches: float
     rare_terms: float
     non_analytic_terms: float
 
@@ -107,21 +108,22 @@ _HEAD, _MODE, _TERM, _FACTOR, _NON_ANALYTIC = (
     len(row._fields) for row in (Head, Mode, Term, Factor, NonAnalytic)
 )
 _SUMS = BATCH * len(Alpha._fields)
+_ROUNDER = Alpha(*[1.5 * 2.0**26] * len(Alpha._fields))  # adding it rounds to a multiple of 2**-26
 
 
 @inline
-def _ideal_gas(k: Head, modes: Pointer, at: _Point) -> Alpha:
+def _leading(k: Head, at: _Point) -> Alpha:
     tau, log_tau = at.tau, at.log_tau
-    value = k.a1 + k.a2 * tau + (k.a3 + k.a4 * tau) * log_tau
-    slope, curvature = (k.a2 + k.a4 * (1.0 + log_tau)) * tau + k.a3, k.a4 * tau - k.a3
-    for i in range(int(k.modes)):
-        n, theta = load(Mode, advance(modes, _MODE * i), 1)
-        decay = math.exp(-theta * tau)
-        ratio = theta * tau / (1.0 - decay)
-        value += n * math.log(1.0 - decay)
-        slope += n * ratio * decay
-        curvature -= n * ratio * ratio * decay
-    return Alpha(value + math.log(at.delta), slope, 1.0, curvature, 0.0, -1.0)
+    value = k.a1 + k.a2 * tau + (k.a3 + k.a4 * tau) * log_tau + math.log(at.delta)
+    return Alpha(value, (k.a2 + k.a4 * (1.0 + log_tau)) * tau + k.a3, 1.0, k.a4 * tau - k.a3, 0.0, -1.0)
+
+
+@inline
+def _vibration(mode: Mode, tau: float) -> Alpha:
+    decay = exp_of_sum(-mode.theta, tau, 0.0)
+    ratio = mode.theta * tau / (1.0 - decay)
+    slope = mode.n * ratio * decay
+    return Alpha(mode.n * logarithm(1.0 - decay), slope, 0.0, -ratio * slope, 0.0, 0.0)
 
 
 @inline
@@ -148,22 +150,40 @@ def _analytic(term: Term, at: _Point, powers: Pointer, extra: Curved) -> Alpha:
     return Alpha(f, f * t, f * d, f * fma(t, t, tt), f * t * d, f * fma(d, d, dd))
 
 
-@kernel
-def _batches(first: Pointer, count: int, at: _Point, highest: int) -> Alpha:
-    prefer_wide_vectors()
-    powers, sums = scratch(POWERS), scratch(_SUMS)
-    _fill_powers(powers, highest, at.delta)
-    for i in range(_SUMS):
-        sums[i] = 0.0
-    for i in range(count):
-        for lane in range(BATCH):
-            term = load(Term, advance(first, BATCH * _TERM * i + lane), BATCH)
-            found = _analytic(term, at, powers, Curved(0.0, 0.0, 0.0))
-            store(add(load(Alpha, advance(sums, lane), BATCH), found), advance(sums, lane), BATCH)
+@inline
+def _accumulate(coarse: Pointer, fine: Pointer, found: Alpha) -> None:
+    """Add to two sums of one lane. The coarse one takes whole multiples of a step, and so is never rounded."""
+    rounded = combine(add(found, _ROUNDER), -1.0, _ROUNDER)
+    store(add(load(Alpha, coarse, BATCH), rounded), coarse, BATCH)
+    store(add(load(Alpha, fine, BATCH), combine(found, -1.0, rounded)), fine, BATCH)
+
+
+@inline
+def _across_lanes(sums: Pointer) -> Alpha:
     total = load(Alpha, sums, BATCH)
     for lane in range(1, BATCH):
         total = add(total, load(Alpha, advance(sums, lane), BATCH))
     return total
+
+
+@kernel
+def _batches(k: Head, modes: Pointer, terms: Pointer, at: _Point) -> Alpha:
+    prefer_wide_vectors()
+    powers, coarse, fine = scratch(POWERS), scratch(_SUMS), scratch(_SUMS)
+    _fill_powers(powers, int(k.powers), at.delta)
+    for i in range(_SUMS):
+        coarse[i] = fine[i] = 0.0
+    for i in range(int(k.mode_batches)):
+        # k.batch is BATCH. Were that plain to see, the compiler would unroll the loop and not vectorise it.
+        for lane in range(min(BATCH, int(k.batch))):
+            found = _vibration(load(Mode, advance(modes, BATCH * _MODE * i + lane), BATCH), at.tau)
+            _accumulate(advance(coarse, lane), advance(fine, lane), found)
+    for i in range(int(k.term_batches)):
+        for lane in range(BATCH):
+            term = load(Term, advance(terms, BATCH * _TERM * i + lane), BATCH)
+            found = _analytic(term, at, powers, Curved(0.0, 0.0, 0.0))
+            _accumulate(advance(coarse, lane), advance(fine, lane), found)
+    return add(add(_across_lanes(coarse), _leading(k, at)), _across_lanes(fine))
 
 
 @kernel
@@ -207,17 +227,15 @@ def _non_analytic(term: NonAnalytic, at: _Point) -> Alpha:
 @kernel
 def reference_jet(parameters: Pointer, T: float, rho: float) -> Jet:
     """At the critical point of an equation with non-analytic terms, cv is huge but finite."""
-    k, row = load(Head, parameters, 1), advance(parameters, _HEAD)
+    k, modes = load(Head, parameters, 1), advance(parameters, _HEAD)
+    terms = advance(modes, BATCH * _MODE * int(k.mode_batches))
     at = _Point(k.T_r / T, math.log(k.T_r / T), rho / k.rho_r)
-    ideal = _ideal_gas(k, row, at)
-    row = advance(row, _MODE * int(k.modes))
-    A = _batches(row, int(k.batches), at, int(k.powers))
-    row = advance(row, BATCH * _TERM * int(k.batches))
+    A, row = _batches(k, modes, terms, at), advance(terms, BATCH * _TERM * int(k.term_batches))
     for _ in range(int(k.rare_terms)):
         A, row = add(A, _rare(row, at, int(k.powers))), advance(row, _TERM + _FACTOR)
     for _ in range(int(k.non_analytic_terms)):
         A, row = add(A, _non_analytic(load(NonAnalytic, row, 1), at)), advance(row, _NON_ANALYTIC)
-    A, R = add(A, ideal), k.R
+    R = k.R
     return Jet(
         rho * R * T * A.d,
         rho * R * (A.f - A.t),

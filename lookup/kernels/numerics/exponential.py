@@ -1,4 +1,4 @@
-"""An exponential that loops can vectorise, and that is not hurt by the rounding of a long argument."""
+"""An exponential and a logarithm that loops can vectorise, which those of the C library prevent."""
 
 import math
 from typing import Any
@@ -14,6 +14,9 @@ _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the last bit
 _LOWEST, _HIGHEST = -500.0, 700.0
 _EVEN = tuple(1.0 / math.factorial(n) for n in range(12, 0, -2))
 _ODD = tuple(1.0 / math.factorial(n) for n in range(13, 1, -2))
+_ATANH_HIGH = tuple(2.0 / n for n in range(25, 14, -2))
+_ATANH_LOW = tuple(2.0 / n for n in range(13, 2, -2))
+_ROOT_HALF = 0x3FE6A09E667F3BCD  # the bits of sqrt(1/2)
 
 
 @intrinsic
@@ -48,3 +51,15 @@ def exp_of_sum(a: float, b: float, c: float) -> float:
     mantissa = 1.0 + fma(square, fma(r, _series(_ODD, square), _series(_EVEN, square)), r)
     value = mantissa * from_bits((bits(rounded) + 1023) << 52)
     return 0.0 if x < _LOWEST else (math.inf if x > _HIGHEST else value)
+
+
+@inline
+def logarithm(x: float) -> float:
+    """ln x to two units in the last place, for a positive x that is neither subnormal nor infinite."""
+    octaves = (bits(x) - _ROOT_HALF) >> 52
+    mantissa = from_bits(bits(x) - (octaves << 52))
+    s = (mantissa - 1.0) / (mantissa + 1.0)
+    square = s * s
+    sixth = square * square * square
+    tail = fma(sixth * sixth, _series(_ATANH_HIGH, square), _series(_ATANH_LOW, square))
+    return fma(float(octaves), _LN2_HIGH, 2.0 * s + fma(s * square, tail, octaves * _LN2_LOW))

@@ -267,7 +267,7 @@ def test_valid_ends_at_the_melting_line(name):
 
 @pytest.mark.parametrize(("name", "p"), [("co2-wide", 800e6), ("water-wide", 850e6)])
 def test_valid_ends_at_the_highest_pressure_of_the_equation_or_the_viscosity(name, p):
-    assert lookup.model(name).state(p=[0.999 * p, 1.001 * p], T=1100.0).valid.tolist() == [True, False]
+    assert lookup.model(name).state(p=[0.999 * p, 1.001 * p], T=800.0).valid.tolist() == [True, False]
 
 
 def test_ethane_is_not_valid_near_the_pole_of_its_viscosity():
