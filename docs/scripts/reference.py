@@ -4,14 +4,8 @@ import CoolProp
 import numpy as np
 from numpy.typing import ArrayLike
 
-REFERENCE_FLUIDS = {
-    "co2": "CO2",
-    "water": "Water",
-    "ethane": "Ethane",
-    "ethane-1990": "Ethane",
-    "co2-two-term": "CO2",
-    "co2-linear": "CO2",
-}
+from lookup.models.catalogue import coolprop_name
+
 _OUTPUTS = {
     "p": CoolProp.iP,
     "cv": CoolProp.iCvmass,
@@ -23,7 +17,7 @@ _OUTPUTS = {
 
 
 def reference_state(model: str) -> CoolProp.AbstractState:
-    return CoolProp.AbstractState("HEOS", REFERENCE_FLUIDS[model])
+    return CoolProp.AbstractState("HEOS", coolprop_name(model))
 
 
 def reference_values(model: str, name: str, T: ArrayLike, rho: ArrayLike) -> np.ndarray:

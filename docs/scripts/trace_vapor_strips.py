@@ -6,11 +6,12 @@ The line is the lowest vapour density at which cv is more than 15 % off, up to 2
 import textwrap
 
 import numpy as np
-from reference import REFERENCE_FLUIDS, reference_values
+from reference import reference_values
 
 import lookup
 from lookup.models.catalogue import DATA
 
+PUBLISHED = ("co2", "water", "ethane", "ethane-1990", "co2-two-term", "co2-linear")
 LIMIT, MARGIN = 0.15, 2.0
 STEP, TOLERANCE = 0.005, 0.1  # K between isotherms; kg/m3 by which the polyline may miss them
 HEADING = "\n# Written by docs/scripts/trace_vapor_strips.py.\n[validity.vapor_density]\n"
@@ -56,7 +57,7 @@ def strip(model: lookup.Model) -> str:
 
 
 def main() -> None:
-    for name in REFERENCE_FLUIDS:
+    for name in PUBLISHED:
         path = DATA / f"{name}.toml"
         path.write_text(path.read_text().partition(HEADING)[0] + strip(lookup.model(name)))
 

@@ -28,12 +28,12 @@ def our_name(fluid: str) -> str:
 
 
 def _aliases(fluid: str) -> list[str]:
-    """One of each set of spellings that differ only in case."""
+    """One of each set of spellings that differ only in case: the one of mixed case, or else in capitals."""
     info = coolprop.description(fluid)["INFO"]
-    aliases = {
-        alias.lower(): alias for alias in sorted([*info["ALIASES"], info["REFPROP_NAME"], info["CAS"]])
-    }
-    return [alias for key, alias in aliases.items() if key != fluid.lower() and _means(alias, fluid)]
+    spellings = sorted([*info["ALIASES"], info["REFPROP_NAME"], info["CAS"]])
+    aliases = {alias.lower(): alias for alias in sorted(spellings, key=lambda s: (not s.islower(), not s.isupper()))}
+    names = fluid.lower(), our_name(fluid)
+    return sorted(alias for key, alias in aliases.items() if key not in names and _means(alias, fluid))
 
 
 def _means(alias: str, fluid: str) -> bool:
@@ -60,7 +60,7 @@ def _citation(key: str) -> str:
     fields = {name.lower(): _plain(value) for name, value in lines}
     authors = [" ".join(reversed(name.split(", "))) for name in fields.get("author", key).split(" and ")]
     who = f"{authors[0]} et al." if len(authors) > 2 else " and ".join(authors)
-    where = " ".join(fields[name] for name in ("journal", "volume") if name in fields)
+    where = " ".join(fields[name] for name in ("journal", "volume") if {"journal", name} <= {*fields})
     doi = f", doi:{fields['doi']}" if fields.get("doi") else ""
     return f"{who}, {where or fields.get('title', key)} ({fields.get('year', 'undated')}){doi}"
 
