@@ -28,10 +28,14 @@ def main() -> None:
     left.loglog(ABOVE, theirs, color=THEIRS, lw=2, ls="--", label="Span and Wagner: slope $-1$")
     left.set(title="CO$_2$ at its critical density", ylabel="isothermal compressibility (1/MPa)")
     for (fluid, label), dashes in zip(FLUIDS.items(), ("-", "--", ":"), strict=True):
-        right.semilogx(ABOVE, np.divide(*compressibilities(fluid, ABOVE)), dashes, color=OURS, lw=2, label=label)
+        right.semilogx(
+            ABOVE, np.divide(*compressibilities(fluid, ABOVE)), dashes, color=OURS, lw=2, label=label
+        )
         print(fluid, np.divide(*compressibilities(fluid, np.array([10.0, 1.0, 0.1, 0.01, 0.001]))).round(2))
     right.axhline(1.0, color=THEIRS, lw=1)
-    right.set(title="Wide model over reference equation", ylabel="ratio of compressibilities", ylim=(0.0, None))
+    right.set(
+        title="Wide model over reference equation", ylabel="ratio of compressibilities", ylim=(0.0, None)
+    )
     for axes in (left, right):
         axes.set(xlabel="$T - T_c$ (K)", xlim=(ABOVE[0], ABOVE[-1]))
         axes.spines[["top", "right"]].set_visible(False)

@@ -61,7 +61,6 @@ def fit_entry(fluid: str) -> library.Entry:
     """The library's entry for a fluid, by CoolProp's own name."""
     entry = survey(fluid)
     contents = library.fluid_file(entry, "reference") | {"family": "wide"}
-    contents["range"].pop("densest", None)
     try:
         sections = fitted_sections(contents, fluid)
     except ModelError as error:

@@ -31,7 +31,9 @@ def _aliases(fluid: str) -> list[str]:
     """One of each set of spellings that differ only in case: the one of mixed case, or else in capitals."""
     info = coolprop.description(fluid)["INFO"]
     spellings = sorted([*info["ALIASES"], info["REFPROP_NAME"], info["CAS"]])
-    aliases = {alias.lower(): alias for alias in sorted(spellings, key=lambda s: (not s.islower(), not s.isupper()))}
+    aliases = {
+        alias.lower(): alias for alias in sorted(spellings, key=lambda s: (not s.islower(), not s.isupper()))
+    }
     names = fluid.lower(), our_name(fluid)
     return sorted(alias for key, alias in aliases.items() if key not in names and _means(alias, fluid))
 
@@ -102,30 +104,42 @@ def _densities(fluid: Reference, T: Vector) -> tuple[Vector, Vector]:
     return needed, first_crossing(sound, needed, np.full(len(T), 1.2 * needed.max()), 200)
 
 
-def _corner(T: Vector, needed: Vector, sound: Vector, rho_max: float) -> dict[str, list[float]] | None:
-    """A rising line just beyond the valid states, unless the whole cold end of the box is sound."""
-    needed = np.maximum.accumulate(needed)
-    if sound[0] >= _OVERHANG * rho_max or _GENEROUS * needed[0] >= rho_max:
-        return None
-    room = np.minimum.accumulate(np.where(needed < needed[-1], sound, np.inf)[::-1])[::-1] / _OVERHANG
-    line = np.maximum(np.minimum(_GENEROUS * needed, room), _SLACK * needed)[::_CORNER_STRIDE]
-    count = 1 + int(np.argmax(line >= _SLACK * needed[-1]))
-    T, line = T[::_CORNER_STRIDE][:count], np.append(line[: count - 1], max(line[count - 1], rho_max))
+def _polyline(T: Vector, rho: Vector) -> dict[str, list[float]]:
+    inner = [_rounded(value, math.floor) for value in T[1:-1]]
     return {
-        "T": [float(T[0]), *(_rounded(value, math.floor) for value in T[1:])],
-        "value": [_rounded(value, math.ceil, 5) for value in line],
+        "T": [float(T[0]), *inner, float(T[-1])],
+        "value": [_rounded(value, math.ceil, 5) for value in rho],
     }
 
 
+def _cold_corner(T: Vector, needed: Vector, sound: Vector, rho_max: float) -> dict[str, list[float]]:
+    """A rising line a little beyond the valid states, up to where it meets the densest of them."""
+    needed = np.maximum.accumulate(needed)
+    room = np.minimum.accumulate(np.where(needed < needed[-1], sound, np.inf)[::-1])[::-1] / _OVERHANG
+    line = np.maximum(np.minimum(_GENEROUS * needed, room), _SLACK * needed)[::_CORNER_STRIDE]
+    last = int(np.argmax(line >= _SLACK * needed[-1]))
+    return _polyline(T[::_CORNER_STRIDE][: last + 1], np.append(line[:last], max(line[last], rho_max)))
+
+
+def _hot_corner(T: Vector, needed: Vector, sound: Vector, rho_max: float) -> dict[str, list[float]]:
+    """A falling line from the coldest isotherm to the hottest, as far out as the equation allows."""
+    room = np.minimum(np.minimum.accumulate(sound) / _OVERHANG, rho_max) * np.linspace(1.0, 0.98, len(T))
+    line = np.maximum(room, _SLACK * np.maximum.accumulate(needed[::-1])[::-1])
+    return _polyline(T[::_CORNER_STRIDE], np.append(rho_max, line[_CORNER_STRIDE::_CORNER_STRIDE]))
+
+
 def _range(fluid: Reference, T_min: float, T_max: float, p_triple: float) -> dict[str, Any]:
-    """A box in (T, rho) that holds every valid state, less a cold corner where the equation is unsound."""
+    """A box in (T, rho) that holds every valid state, less a dense corner where the equation is unsound."""
     T = np.geomspace(T_min, max(T_max, math.ceil(_LEAST_T_MAX * fluid.critical.T)), 40 * _CORNER_STRIDE + 1)
     needed, sound = _densities(fluid, T)
     thinnest = min(_LOWEST_PRESSURE, 0.5 * p_triple) / (fluid.reference.gas_constant * T[-1])
     rho = [_rounded(0.99 * thinnest, math.floor, 2), _rounded(_SLACK * needed.max(), math.ceil)]
     box = {"T": [T_min, float(T[-1])], "rho": rho}
-    line = _corner(T, needed, sound, rho[1])
-    return box if line is None else box | {"densest": line}
+    if sound[0] < _OVERHANG * rho[1] and _GENEROUS * needed[0] < rho[1]:
+        return box | {"densest": _cold_corner(T, needed, sound, rho[1])}
+    if sound[-1] < rho[1]:
+        return box | {"densest": _hot_corner(T, needed, sound, rho[1])}
+    return box
 
 
 def _vapor_pressure(fluid: Reference, T: float) -> float:

@@ -152,7 +152,7 @@ def _analytic(term: Term, at: _Point, powers: Pointer, extra: Curved) -> Alpha:
 
 @inline
 def _accumulate(coarse: Pointer, fine: Pointer, found: Alpha) -> None:
-    """Add to two sums of one lane. The coarse one takes whole multiples of a step, and so is never rounded."""
+    """Add to two sums of one lane. The coarse one takes multiples of a step, and so is never rounded."""
     rounded = combine(add(found, _ROUNDER), -1.0, _ROUNDER)
     store(add(load(Alpha, coarse, BATCH), rounded), coarse, BATCH)
     store(add(load(Alpha, fine, BATCH), combine(found, -1.0, rounded)), fine, BATCH)

@@ -12,7 +12,7 @@ from lookup.models import catalogue, library
 from tablegen.join.surface import Surface
 
 GETTERS = {"p": "p", "cv": "cvmass", "cp": "cpmass", "w": "speed_sound", "h": "hmass", "s": "smass"}
-HANDFUL = ["helium", "chlorine", *random.Random(13).sample(sorted(library.entries()), 3)]
+HANDFUL = ["helium", "fluorine", *random.Random(13).sample(sorted(library.entries()), 3)]
 
 
 def coolprops(fluid, T, rho):
