@@ -61,7 +61,7 @@ def leave_tiles(recipe, output):
     return sorted(output.parent.glob("*.partial/*"))
 
 
-@pytest.fingerprint.parametrize("engine", ["h5netcdf", "netcdf4"])
+@pytest.mark.parametrize("engine", ["h5netcdf", "netcdf4"])
 def test_the_dense_grid_is_the_exact_model(store_path, engine):
     with xarray.open_dataset(store_path("co2"), engine=engine) as grid:
         exact = lookup.model("co2").state(T=grid["T"].values[:, None], rho=grid.rho.values)
@@ -212,7 +212,7 @@ def test_a_missed_tolerance_fails_the_build(recipe, output, monkeypatch):
     assert not os.listdir(output.parent)
 
 
-@pytest.fingerprint.parametrize("room", [0.01, 0.3, 0.7, 0.99])
+@pytest.mark.parametrize("room", [0.01, 0.3, 0.7, 0.99])
 def test_a_write_failure_leaves_the_old_table(recipe, output, room):
     """A limit on file size stands for a full disk, met by a tile, by a chunk, or by the last groups."""
     size = tablegen.build(recipe, output).stat().st_size
