@@ -70,7 +70,14 @@ def query(
     as_json: Annotated[bool, typer.Option("--json", help="Print the state as JSON.")] = False,
     exact: Annotated[bool, typer.Option("--exact", help="Solve the model instead of interpolating.")] = False,
     phase: Annotated[
-        str | None, typer.Option(metavar="liquid|vapor", help="The side to take for (p, T) at saturation.")
+        str | None,
+        typer.Option(
+            metavar="liquid|vapor", help="Where several states fit, take the densest or the thinnest."
+        ),
+    ] = None,
+    impose: Annotated[
+        str | None,
+        typer.Option(metavar="liquid|vapor", help="Stay in this phase past saturation (metastable)."),
     ] = None,
     csv: Annotated[
         Path | None,
@@ -111,7 +118,10 @@ def query(
         raise ValueError(f"--decimal is . or , and not {decimal!r}")
     _refuse_printing_into(path, csv)
     table = lookup.open(path)
-    names, arguments = chosen_properties(table, props), constants | {"exact": exact, "phase": phase}
+    names = chosen_properties(table, props)
+    if impose and props is None:
+        names.append("metastable")
+    arguments = constants | {"exact": exact, "phase": phase, "impose": impose}
     if csv is None:
         return _print_state(table, names, arguments, as_json)
     lines = _lines(csv, encoding)

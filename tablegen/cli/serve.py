@@ -18,6 +18,8 @@ def _ready(path: Path) -> "Table":
     table = lookup.open(path)
     _ = table.handle
     table.saturation(T=[], x=[] if table.is_mixture else None)
+    if not table.is_mixture:
+        table.state(p=[], T=[], impose="vapor")
     return table
 
 

@@ -21,8 +21,9 @@ _REASONS = {
     "OUT_OF_RANGE": "no solution in the table's range",
     "BAD_INPUT": "not a physical input",
     "NOT_CONVERGED": "did not converge",
-    "AMBIGUOUS": "on the saturation line: pass --phase liquid or vapor",
+    "AMBIGUOUS": "on the saturation line, or several states fit: pass --phase liquid or vapor",
 }
+_WHEN_IMPOSED = {"OUT_OF_RANGE": "no solution in the imposed phase: past its spinodal, or out of range"}
 
 
 class Tally(NamedTuple):
@@ -43,6 +44,7 @@ def write_results(
 
     `arguments` are further arguments of `state`: inputs that are the same in every row, and options.
     """
+    reasons = _REASONS | (_WHEN_IMPOSED if arguments.get("impose") else {})
     names = list(dict.fromkeys([*sheet.columns, *props, "status"]))
     _answers(fluid, sheet, [], names, arguments)  # so that a malformed call is refused before any output
     log.info("reading %s", sheet.describe_columns())
@@ -53,7 +55,7 @@ def write_results(
     points, status = iter(sheet), names.index("status")
     while batch := list(itertools.islice(points, _BATCH)):
         for point, values in zip(batch, _answers(fluid, sheet, batch, names, arguments), strict=True):
-            problem = point.problem or _REASONS.get(values[status])
+            problem = point.problem or reasons.get(values[status])
             error = f"line {point.line}: {problem}" if problem else ""
             writer.writerow([*text(point.others), *values, error])
             count, failed, first_error = count + 1, failed + bool(error), first_error or error

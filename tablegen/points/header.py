@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lookup.properties import PAIRS
 from lookup.text.units import SI, symbol_of
-from tablegen.points.headings import Chosen, Column, candidates
+from tablegen.points.headings import Candidates, Chosen, Column, candidates
 from tablegen.points.quantities import is_number
 from tablegen.points.text import Dialect, Row, rows, uncommented, with_units_joined
 
@@ -101,7 +101,7 @@ def find_header(lines: list[str], wanted: Wanted) -> Header:
                     return header
                 unsure = unsure or header
             if len(header.row.cells) > 1 or not re.search(r"[\t;|, ]", line.strip()):
-                refusals += candidates(header.row.cells, wanted.chosen).refusals
+                refusals += candidates(header.row.cells, wanted.chosen).refusals.values()
     if unsure:
         return unsure
     pairs = ", ".join(f"({a}, {b})" for a, b in PAIRS)
@@ -112,24 +112,30 @@ def find_header(lines: list[str], wanted: Wanted) -> Header:
     )
 
 
-def _only_pair(header: Row, names: Collection[str], wanted: Wanted) -> Pair:
-    named = _pairs({*names, *wanted.constants})
+def _only_pair(header: Row, found: Candidates, wanted: Wanted) -> Pair:
+    names = {*found.columns, *wanted.constants}
+    named = _pairs(names)
     told = {*wanted.constants, *(name for name, _ in wanted.chosen.values())}
     fitting = [pair for pair in named if told <= {*pair, "x"}]
     pairs = [pair for pair in fitting if pair in _USUAL_PAIRS] or fitting
     if len(pairs) != 1:
         options = " or ".join(f"--pair {a},{b}" for a, b in named)
         raise ValueError(f"line {header.line} names more than one input pair: choose with {options}")
+    for name, refusal in found.refusals.items() if pairs[0] not in _USUAL_PAIRS else ():
+        if name not in names and _pairs({*names, name}, _USUAL_PAIRS):
+            raise ValueError(
+                f"line {header.line}: {refusal}. To do without it, pass --pair {','.join(pairs[0])}"
+            )
     return pairs[0]
 
 
 def input_columns(header: Row, wanted: Wanted) -> dict[str, Column]:
     """The column of each input that is not a constant."""
-    found, refusals = candidates(header.cells, wanted.chosen)
+    found, refusals = offered = candidates(header.cells, wanted.chosen)
     for heading, (name, _) in wanted.chosen.items():
         if heading not in (column.heading for column in found.get(name, ())):
             raise ValueError(f"--column names {heading!r}, which is not a heading on line {header.line}")
-    needed = [*(wanted.pair or _only_pair(header, found, wanted)), *(["x"] if wanted.mixture else [])]
+    needed = [*(wanted.pair or _only_pair(header, offered, wanted)), *(["x"] if wanted.mixture else [])]
     for name in wanted.constants:
         if name in found or name not in needed:
             raise ValueError(
@@ -139,7 +145,7 @@ def input_columns(header: Row, wanted: Wanted) -> dict[str, Column]:
             )
     for name in needed:
         if name not in found and name not in wanted.constants:
-            cause = "".join(f"; {refusal}" for refusal in refusals[:1])
+            cause = f"; {refusals[name]}" if name in refusals else ""
             raise ValueError(
                 f"{name} needs a column on line {header.line}, or an argument {name}=VALUE{cause}"
             )

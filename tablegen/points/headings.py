@@ -29,7 +29,7 @@ class Candidates(NamedTuple):
     """The columns that could be each input, and why others with such a name, like "u (m/s)", cannot."""
 
     columns: dict[str, list[Column]]
-    refusals: list[str]
+    refusals: dict[str, str]
 
 
 class _Reading(NamedTuple):
@@ -104,14 +104,14 @@ def candidates(cells: list[str], chosen: Chosen) -> Candidates:
             try:
                 stated = unit_of(reading.name, reading.rest) if reading.rest else None
             except ValueError as error:
-                refusals[position] = f"in the heading {heading!r}, {error}"
+                refusals[position] = reading.name, f"in the heading {heading!r}, {error}"
                 continue
             found.setdefault(reading.name, []).append(
                 Column(position, heading, stated, _doubt(reading, headings))
             )
             refusals.pop(position, None)
             break
-    return Candidates(found, list(refusals.values()))
+    return Candidates(found, dict(reversed(refusals.values())))
 
 
 def chosen_columns(options: list[str]) -> Chosen:

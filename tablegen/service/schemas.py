@@ -45,7 +45,12 @@ class _Options(BaseModel):
 
 
 class _StateOptions(_Options):
-    phase: Literal["liquid", "vapor"] | None = Field(None, description="The side, for (p, T) at saturation.")
+    phase: Literal["liquid", "vapor"] | None = Field(
+        None, description="Where several states fit, as at saturation: the densest or the thinnest."
+    )
+    impose: Literal["liquid", "vapor"] | None = Field(
+        None, description="Stay in this phase past saturation, as a metastable state."
+    )
 
 
 class _SaturationOptions(_Options):

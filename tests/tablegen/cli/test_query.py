@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import tablegen
+from lookup.properties import PAIRS
 
 
 def rows_of(text):
@@ -46,7 +47,7 @@ def test_json_spells_infinity(cli, store_path):
         (["T=305", "rho=400", "--decimal", ","], "--csv"),
         (["--csv", "missing.csv"], "missing.csv"),
         (["--csv", "points.csv", "--props", "cpp"], "did you mean 'cp'"),
-        (["--csv", "points.csv", "--pair", "T,h"], "--pair takes"),
+        (["--csv", "points.csv", "--pair", "T,u"], "--pair takes"),
     ],
 )
 def test_a_mistake_gets_one_message(cli, store_path, arguments, message):
@@ -69,6 +70,40 @@ def test_a_batch_keeps_text_and_survives_bad_rows(cli, store_path, table):
     assert [row["status"] for row in rows] == ["INTERPOLATED", "BAD_INPUT", "OUT_OF_RANGE", "INTERPOLATED"]
     assert [bool(row["error"]) for row in rows] == [False, True, True, False]
     assert [float(rows[i]["cp"]) for i in (0, 3)] == list(table("co2").state(p=7.9e6, T=[308.65, 313.15]).cp)
+
+
+@pytest.mark.parametrize("pair", list(PAIRS)[9:], ids=",".join)
+def test_the_less_usual_pairs(cli, store_path, table, pair):
+    start = table("co2").state(
+        **({"T": 295.0, "quality": 0.9} if "quality" in pair else {"T": 330.0, "rho": 300.0})
+    )
+    Path("points.csv").write_text(f"{','.join(pair)}\n{','.join(repr(start[name]) for name in pair)}\n")
+    (row,) = rows_of(cli("query", store_path("co2"), "--csv", "points.csv").out)
+    one = json.loads(cli("query", store_path("co2"), *(f"{n}={start[n]!r}" for n in pair), "--json").out)
+    assert (
+        [float(row["T"]), float(row["rho"])] == [one["T"], one["rho"]] == pytest.approx([start.T, start.rho])
+    )
+
+
+def test_an_imposed_phase_and_a_second_derivative(cli, store_path, table):
+    name = "d(d(p)/d(rho)|s)/d(rho)|s"
+    expected = table("co2-wide").state(p=6.5e6, T=298.0, impose="vapor")
+    query = ["query", store_path("co2-wide"), "T=298", "--impose", "vapor"]
+    found = json.loads(cli(*query, "p=6.5MPa", "--json").out)
+    assert (found["rho"], found["metastable"]) == (expected.rho, True)
+    Path("points.csv").write_text("p (MPa)\n6.5\n9\n")
+    first, second = rows_of(cli(*query, "--csv", "points.csv", "--props", f"{name},metastable").out)
+    assert (float(first[name]), first["metastable"]) == (expected[name], "True")
+    assert "spinodal" in second["error"]
+
+
+def test_phase_chooses_among_several_states(cli, store_path, table):
+    h = table("co2-wide").state(T=310.0, rho=1150.0).h
+    Path("points.csv").write_text(f"T,h\n310,{h!r}\n")
+    query = ["query", store_path("co2-wide"), "--csv", "points.csv"]
+    rows = [rows_of(cli(*query, *more).out)[0] for more in ([], ["--phase", "liquid"], ["--phase", "vapor"])]
+    assert (rows[0]["status"], "--phase" in rows[0]["error"]) == ("AMBIGUOUS", True)
+    assert float(rows[1]["rho"]) == pytest.approx(1150.0) and float(rows[2]["rho"]) < 1100.0
 
 
 def test_the_columns_and_units_are_always_reported(cli, store_path):

@@ -79,6 +79,19 @@ def test_one_state(client, table):
     assert found == {"p": table("co2-ethane").state(T=310.0, rho=300.0, x=0.3, exact=True).p}
 
 
+def test_an_imposed_phase_and_the_less_usual_pairs(client, table):
+    props = ["rho", "h", "metastable", "d(cp)/d(p)|h"]
+    asked = {"p": table("co2").saturation(T=298.0).p + 1e3, "T": 298.0, "impose": "vapor"}
+    expected = table("co2").state(**asked, props=props).as_dict()
+    assert client.post(STATE, json=asked | {"props": props}).json() == expected
+    assert client.get(STATE, params=asked | {"props": ",".join(props)}).json()["metastable"] is True
+    body = np.array([expected["rho"], expected["h"]]).tobytes()
+    raw = client.post(
+        BINARY + "?inputs=rho,h&props=T,metastable&impose=vapor", content=body, headers=AS_BINARY
+    )
+    assert np.frombuffer(raw.content) == pytest.approx([298.0, 1.0])
+
+
 def test_inf_and_nan_are_strings_and_a_failure_has_its_status(client):
     found = client.post(STATE, json={"T": [300, 500, "NaN"], "rho": 400, "props": ["cp"], "on_error": "nan"})
     assert found.json() == {

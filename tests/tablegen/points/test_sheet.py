@@ -145,6 +145,8 @@ def test_a_number_that_reads_two_ways_is_settled_or_reported():
         ("id T p\nK MPa\n1 305 8\n", {}, "line 2 speaks of MPa"),
         ("T,p,T_unit\n305,8e6,F\n", {}, "a column of its own"),
         ("T,p\n305,8e6\n", {"chosen": chosen_columns(["x (%)=z"])}, "'z', which is not a heading"),
+        ("T,p (psig),h\n305,1000,3e5\n", {}, "psig.*--pair T,h"),
+        ("x,u,v,p\n0,3,2,8e6\n", {}, "may be a velocity"),
         ("T,rho,p\n305,400,7e6\n", {}, "--pair T,rho or --pair p,T"),
         ("T,Temperature,rho\n305,306,400\n", {}, "could be T"),
         ("T,rho\n305,400\n", {"mixture": True}, "x needs a column"),
@@ -158,6 +160,20 @@ def test_a_number_that_reads_two_ways_is_settled_or_reported():
 def test_what_spoils_the_whole_file_is_named(contents, options, message):
     with pytest.raises(ValueError, match=message):
         read(contents, **options)
+
+
+@pytest.mark.parametrize(
+    ("header", "pair"),
+    [
+        ("T,p,u", "p,T"),
+        ("T,rho,h", "T,rho"),
+        ("T,h,s", "h,s"),
+        ("rho,u,s", "rho,u"),
+        ("T,quality,h", "T,quality"),
+    ],
+)
+def test_a_usual_pair_wins_over_the_others(header, pair):
+    assert ",".join(Sheet([header, "1,2,3"]).columns) == pair
 
 
 def test_options_settle_a_file():
