@@ -4,6 +4,7 @@ BIN := $(VENV)/bin
 
 .PHONY: tables test check benchmark clean
 .PHONY: slurm fuzz minimums
+.PHONY: transport
 
 tables: $(VENV)/has-base
 	$(BIN)/tablegen build co2 --force
@@ -21,6 +22,9 @@ check: $(VENV)/has-dev
 benchmark: $(VENV)/has-benchmark
 	$(BIN)/python -m benchmarks.compare
 	$(BIN)/python -m benchmarks.ratios
+
+transport: $(VENV)/has-base
+	$(BIN)/python docs/scripts/measure_transport.py
 
 slurm: $(VENV)/has-test
 	tests/slurm/run $(BIN)/pytest tests/slurm
