@@ -2,7 +2,7 @@
 
     python -m benchmarks.sweep [--states N] [MODEL ...]
 
-It prints a line for each model, and exits with 1 if any fails to build, or any state fails or comes back wrong.
+It prints a line for each model, and exits with 1 if one is not built, or a state fails or comes back wrong.
 """
 
 import argparse
@@ -17,6 +17,8 @@ from lookup.properties import PAIRS
 from tablegen.fitting.accuracy import hard_states
 from tablegen.fitting.trips import round_trip
 
+MARGIN = 100.0  # some reference equations lose two digits to terms that cancel
+
 
 def check(name: str, folder: Path, states: int) -> bool:
     start = time.perf_counter()
@@ -28,7 +30,7 @@ def check(name: str, folder: Path, states: int) -> bool:
     seconds, faults = time.perf_counter() - start, []
     forward = table.state(**hard_states(table, states, seed=7))
     for pair in list(PAIRS)[1:]:
-        trip = round_trip(table, forward, pair)
+        trip = round_trip(table, forward, pair, MARGIN)
         for fault, mask in (("failed", trip.failed), ("wrong", trip.wrong)):
             if mask.any():
                 place = f"T={forward.T[mask][0].item()!r}, rho={forward.rho[mask][0].item()!r}"

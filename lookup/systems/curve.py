@@ -21,7 +21,7 @@ Array = NDArray[np.float64]
 NODES = -np.cos(np.pi * (np.arange(ORDER) + 0.5) / ORDER)
 _CHECKS = np.array([-1.0, 0.0, 1.0])
 _TOLERANCE = 1e-13  # in the densities and the pressure; curvatures get 1e4 times as much
-_WORST_ACCEPTED = 1e-10
+_WORST_ACCEPTED = 1e-9  # where rounding stops the error from falling
 _DEPTHS = range(2, 11)
 # Densities with more noise than the first of these are replaced by their fit, with more than the second by a
 # smoother one, and with more than the third are taken as they then are.

@@ -24,9 +24,10 @@ from lookup.kernels.record import SOLVED
 MAX_ROOTS = 8
 FAILED = -2
 
-_MAX_NODES = 48
-_EVEN_NODES, _CLOSING_NODES = 32, 13  # in T; the closing ones approach Tc by factors of eight
+_MAX_NODES = 56
+_EVEN_NODES, _CLOSING_NODES = 32, 20  # in T; the closing ones approach Tc by factors of four
 _VAPOR_NODES, _LIQUID_NODES, _FLUID_NODES = 3, 6, 12
+_DILUTE = 1e-4  # of rho_c
 _SAME_ROOT = 1e-9
 _TOLERANCE = 6e-16
 _JUST_INSIDE = 1.0 - 1e-15
@@ -129,6 +130,15 @@ def _spread(nodes: Pointer, count: int, low: float, high: float, parts: int) -> 
     return count
 
 
+@kernel
+def _from_dilute(nodes: Pointer, low: float, high: float, rho_c: float, parts: int) -> int:
+    """The first nodes of an isotherm. In a very thin gas the slope of h is lost in the table's error."""
+    if not low < _DILUTE * rho_c < high:
+        return _spread(nodes, 0, low, high, parts)
+    nodes[0] = low
+    return _spread(nodes, 1, _DILUTE * rho_c, high, parts)
+
+
 @inline
 def _densities(image: Pointer, T: float, x: float, imposed: int, nodes: Pointer) -> int:
     """The nodes of an isotherm. They include a pure fluid's saturated densities, where the slope jumps."""
@@ -138,9 +148,9 @@ def _densities(image: Pointer, T: float, x: float, imposed: int, nodes: Pointer)
     if not limits.T_min <= T <= limits.T_max:
         return 0
     if image[layout.IS_MIXTURE] or Tc <= T:
-        return _spread(nodes, 0, low, high, _FLUID_NODES)
+        return _from_dilute(nodes, low, high, rho_c, _FLUID_NODES)
     rho_l, rho_v = dome_edges(image, T)
-    count = _spread(nodes, 0, low, min(rho_v, high), _VAPOR_NODES) if imposed != LIQUID else 0
+    count = _from_dilute(nodes, low, min(rho_v, high), rho_c, _VAPOR_NODES) if imposed != LIQUID else 0
     inner = spinodal(image, imposed, T) if imposed else math.nan
     start, stop = inner if imposed == LIQUID else rho_v, inner if imposed == VAPOR else rho_l * _JUST_INSIDE
     count = _spread(nodes, count, max(start, low), min(stop, high), _LIQUID_NODES if imposed else 1)
@@ -152,7 +162,7 @@ def _temperatures(image: Pointer, nodes: Pointer) -> int:
     low, high = image[layout.T_MIN], min(image[layout.T_MAX], image[layout.TC])
     count = _spread(nodes, 0, low, high, _EVEN_NODES)
     for _ in range(_CLOSING_NODES if count else 0):
-        nodes[count - 1], nodes[count] = high - 0.125 * (high - nodes[count - 2]), high
+        nodes[count - 1], nodes[count] = high - 0.25 * (high - nodes[count - 2]), high
         count += 1
     return count
 

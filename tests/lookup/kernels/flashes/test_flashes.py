@@ -8,22 +8,14 @@ import pytest
 import lookup
 import tablegen
 from lookup import Phase, Status
+from lookup.models import catalogue
 from lookup.properties import PAIRS
 from tablegen.fitting.accuracy import hard_states
 from tablegen.fitting.trips import resolution, round_trip
 
 STATES = int(os.environ.get("CROSSOVER_STATES", 0))
-PURE = [
-    "co2",
-    "water",
-    "ethane",
-    "ethane-1990",
-    "co2-two-term",
-    "co2-linear",
-    "co2-wide",
-    "water-wide",
-    "ethane-wide",
-]
+PURE = [name for name in catalogue.published() if name != "co2-ethane"]
+PURE += ["co2-wide", "water-wide", "ethane-wide"]
 INVERSE = list(PAIRS)[1:]
 ONE_ROOT = [*INVERSE[:6], ("rho", "h"), ("rho", "s"), ("p", "u")]
 
@@ -35,7 +27,7 @@ def test_states_go_forward_and_back(table, name, exact):
     forward = fluid.state(**hard_states(fluid, STATES or (1500 if exact else 30_000), seed=11))
     for pair in INVERSE:
         trip = round_trip(fluid, forward, pair)
-        assert not trip.failed.any() and not trip.wrong.any(), pair
+        assert not (trip.failed | trip.wrong | trip.misplaced).any(), pair
         assert trip.unsettled.sum() < 0.01 * len(forward.T), pair
 
 
