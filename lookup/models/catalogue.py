@@ -44,6 +44,12 @@ def _meanings() -> dict[str, str]:
     return meanings | {name: name for name in published()}
 
 
+def forget() -> None:
+    """Read the library of fluids afresh, once its file has changed."""
+    for cached in (library.entries, library.spellings, _meanings):
+        cached.cache_clear()
+
+
 def names() -> list[str]:
     """The names of the built-in models: the published ones, and each fluid's wide and reference models."""
     return sorted(set(_meanings().values()))

@@ -45,12 +45,6 @@ def spellings() -> dict[str, str]:
     }
 
 
-def forget() -> None:
-    """Read the file afresh, once it has changed."""
-    entries.cache_clear()
-    spellings.cache_clear()
-
-
 def find(spelling: str) -> Entry | None:
     """The fluid that has this name or alias, in any case."""
     name = spellings().get(spelling.lower())
@@ -84,7 +78,7 @@ def _is_slip(typed: str, meant: str) -> bool:
 def fluid_file(entry: Entry, family: str) -> dict[str, Any]:
     """The contents of the file that would describe a fluid's "wide" or "reference" model."""
     entry = copy.deepcopy(entry)
-    contents = {
+    contents: dict[str, Any] = {
         "name": f"{entry['name']}-{family}",
         "family": family,
         "citations": [*entry["citations"], _COOLPROP_PAPER],

@@ -99,7 +99,7 @@ def _fitted(core: dict[str, Any], fluid: dict[str, Any]) -> dict[str, Any]:
 
 def _check_digest(core: dict[str, Any], fluid: str, name: Any) -> None:
     if core.get("digest") != coolprop.digest(fluid):
-        target = f'"{name}"' if isinstance(name, str) and catalogue.canonical(name) else "FILE"
+        target = f'"{name}"' if isinstance(name, str) and catalogue.canonical(name) == name else "FILE"
         raise ModelError(
             f"the installed CoolProp's equation for {fluid} is not the one that {name} was fitted to; "
             f"refit it with `{library.REFIT} {target}`"

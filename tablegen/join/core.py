@@ -15,7 +15,7 @@ from lookup.kernels.families.landau import ALPHA
 from lookup.models.crossover import ETA_1990, SixTerm
 from lookup.models.definition import GAS_CONSTANT, Background, PureFluid, Vector, scaled_parameters
 from lookup.models.reference import Reference
-from tablegen.join.surface import Linear, Surface, distance
+from tablegen.join.surface import Linear, Surface, distance, rounded
 
 BETA = 0.3255  # nu (1 + eta)/2
 _A0_FACTOR, _B0_FACTOR = 4.8168, 2.9807  # universal numbers of the model, read from it at |t| = 1e-9
@@ -25,6 +25,7 @@ _DOUBTFUL = 0.004  # the distance within which the reference counts for less
 _CLEARANCE = 0.012  # between the samples and either dome, in rho/rho_c: the model ends just inside its own
 _DOME_WIDTHS = np.linspace(0.24, 0.40, 6)  # the half-widths at which the two domes are compared
 _DOME_SCALE = 3e-4
+_DIGITS = 7
 _NO_SOLUTION, _NO_DOME = 30.0, 1000.0  # the residuals of a state, or a dome, that the model does not have
 
 
@@ -134,7 +135,7 @@ class _Problem:
     def _gaps(self, surface: Surface) -> Vector:
         return ((surface.linear(self._T, self._rho) - self._wanted) * self._weights).ravel()
 
-    def fit_background(self, gaps: Vector) -> Vector:
+    def _background(self, gaps: Vector) -> Any:
         """The constants that are best for these gaps of the critical part, outliers counting for less."""
         found = np.isfinite(gaps)
         columns, gaps, weights = self._backgrounds[found], gaps[found], np.ones(found.sum())
@@ -148,7 +149,7 @@ class _Problem:
         """The residuals, and the background that goes with these constants."""
         surface = self._surface(x, np.zeros(8))
         gaps, rho_c = self._gaps(surface), self._fluid.critical.rho
-        background = self.fit_background(gaps)
+        background = self._background(gaps)
         dome = surface.dome(self._T_dome, rho_c + 1.05 * (self._dome - rho_c)) - self._dome
         misses = np.append(
             np.nan_to_num(gaps + self._backgrounds @ background, nan=_NO_SOLUTION),
@@ -170,10 +171,6 @@ def fit_core(fluid: Reference, caution: float = 1.0) -> dict[str, Any]:
         ftol=1e-4,
         max_nfev=40,
     ).x
-    background = [_short(value) for value in problem.solve(x)[1]]
-    constants = {name: _short(value) for name, value in _constants(fluid, Unknowns(*x)).items()}
+    background = [rounded(value, _DIGITS) for value in problem.solve(x)[1]]
+    constants = {name: rounded(value, _DIGITS) for name, value in _constants(fluid, Unknowns(*x)).items()}
     return {"constants": constants, "background": {"A": background[:4], "mu": background[4:]}}
-
-
-def _short(value: float) -> float:
-    return float(f"{value:.7g}")

@@ -64,7 +64,7 @@ def fit_entry(fluid: str) -> library.Entry:
     try:
         sections = fitted_sections(contents, fluid)
     except ModelError as error:
-        return entry | {"no_core": str(error)}
+        return entry | {"no_core": str(error)[:200]}
     join = sections["join"]
     join["coefficients"] = [
         [round(c / library.COEFFICIENT_UNIT) for c in row] for row in join["coefficients"]
@@ -77,4 +77,4 @@ def store_entry(entry: library.Entry) -> None:
     entries = library.entries() | {entry["name"]: entry}
     lines = (json.dumps(entries[name], separators=(",", ":"), allow_nan=False) for name in sorted(entries))
     _replace(library.PATH, "".join(f"{line}\n" for line in lines))
-    library.forget()
+    catalogue.forget()

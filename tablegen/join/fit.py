@@ -17,7 +17,7 @@ from lookup.models.library import COEFFICIENT_UNIT
 from lookup.models.wide import Wide
 from tablegen.join.core import depth_of_dome
 from tablegen.join.gaps import OTHERS, Sides, States, saturation_gaps
-from tablegen.join.surface import Linear, first_crossing
+from tablegen.join.surface import Linear, first_crossing, graded
 
 
 class Fades(NamedTuple):
@@ -73,11 +73,6 @@ class _Dome:
         return densities
 
 
-def _graded(knots: list[float], width: float, count: int) -> Vector:
-    """Points over the knots' span, evenly spaced within `width` of zero and ever further apart beyond."""
-    return width * np.sinh(np.linspace(np.arcsinh(knots[0] / width), np.arcsinh(knots[-1] / width), count))
-
-
 def _scaled_gaps(states: States, typical: Linear | None = None) -> list[Vector]:
     """The four linear gaps as fractions of what is allowed. Any `typical` values are their scale."""
     allowed = np.exp(np.interp(np.log(states.distance), np.log(_DISTANCES), np.log(_ALLOWED)))
@@ -91,7 +86,7 @@ def _scaled_gaps(states: States, typical: Linear | None = None) -> list[Vector]:
 def _one_phase(sides: Sides, dome: _Dome) -> tuple[list[Vector], Vector]:
     """The gaps on a grid where w < 1, and the quadratic form of their second differences."""
     critical, join = sides.fluid.critical, sides.fluid.join
-    t, delta = _graded(_T_KNOTS, 0.008, 72), _graded(_RHO_KNOTS, 0.2, 72)
+    t, delta = graded(_T_KNOTS, 0.008, 72), graded(_RHO_KNOTS, 0.2, 72)
     T, rho = critical.T * (1.0 + t), critical.rho * (1.0 + delta)
     wanted = (t[:, None] > join.T_fade[0]) | (np.abs(delta) > join.rho_fade[0])
     liquid, vapor = dome.at(T[t < 0.0])[:, :, None]
@@ -101,7 +96,7 @@ def _one_phase(sides: Sides, dome: _Dome) -> tuple[list[Vector], Vector]:
     number = np.where(wanted, np.cumsum(wanted).reshape(wanted.shape) - 1, -1)
     triples = np.vstack([sliding_window_view(number, 3, axis).reshape(-1, 3) for axis in range(2)])
     before, middle, after = triples[(triples >= 0).all(axis=1)].T
-    penalty = 0.0
+    penalty = np.zeros((gaps[0].shape[1],) * 2)
     for weight, gap in zip(_SMOOTHING[1:], gaps[1:], strict=True):
         bends = gap[before] - 2.0 * gap[middle] + gap[after]
         penalty += weight**2 * (bends.T @ bends)
@@ -126,7 +121,7 @@ def _saturated(sides: Sides, dome: _Dome) -> list[Vector]:
     T = critical.T * (1.0 - depth)
     liquid, vapor = (States(sides, T, rho) for rho in dome.at(T))
     step_l, step_v, p = saturation_gaps(liquid, vapor)
-    p[:, -1] -= np.nan_to_num(sides.reference.saturation(T).p, nan=vapor.reference.p[:, 0])
+    p[:, -1] -= np.nan_to_num(sides.reference.saturation(T).p, nan=np.ravel(vapor.reference.p))
     coexistence = [step_l / _ALLOWED_DENSITY, step_v / _ALLOWED_DENSITY]
     coexistence.append(p * (depth[:, None] > 0.003) / (vapor.reference.p * _ALLOWED_VAPOR_PRESSURE))
     edges = [gap for side in (liquid, vapor) for gap in (*_scaled_gaps(side), *_metastable(sides, side))]

@@ -52,7 +52,8 @@ class Sides:
         )
         self._image = Image({}, {layout.PARAMETERS: fluid.parameters()})
 
-    def weight(self, T: Any, rho: Any) -> wide.Field:
+    def weight(self, T: Any, rho: Any) -> Any:
+        """A `wide.Field` of arrays."""
         t, delta = T / self.fluid.critical.T - 1.0, rho / self.fluid.critical.rho - 1.0
         return wide.Field(*np.moveaxis(self._image.apply(_weight, len(wide.Field._fields), t, delta), -1, 0))
 
@@ -65,9 +66,11 @@ class States:
     but close to the critical point, where the reference is wrong and may even be unstable.
     """
 
+    T: Any
+    rho: Any
+
     def __init__(self, sides: Sides, T: Vector, rho: Vector) -> None:
-        self.T: Any = T[:, None]
-        self.rho: Any = rho[:, None]
+        self.T, self.rho = T[:, None], rho[:, None]
         self.reference, self.w = sides.reference.jet(self.T, self.rho), sides.weight(self.T, self.rho)
         critical = sides.fluid.critical
         self.distance = distance(self.T / critical.T - 1.0, self.rho / critical.rho - 1.0)
@@ -96,7 +99,7 @@ class States:
         numbers = rows[:, :, None] * len(join.coefficients[0]) + columns[:, None, :]
         return numbers.reshape(-1, PATCH), np.array([self.rho * g - F, F_T, g, *second])
 
-    def matrix(self, values: Vector) -> Vector:
+    def matrix(self, values: Any) -> Vector:
         """Values laid out like one field of `change`, spread over all the unknowns."""
         spread = np.zeros((len(values), self._count + OTHERS))
         np.put_along_axis(spread, self._columns, values, axis=1)

@@ -1,5 +1,6 @@
 """Measure how closely a wide model follows its reference equation, and check that it is sound."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from lookup.errors import ModelError
 from lookup.models.definition import Vector
 from lookup.models.wide import Wide
 from tablegen.join.core import amplitudes, estimates
-from tablegen.join.surface import Surface, distance
+from tablegen.join.surface import Surface, distance, graded, rounded
 
 BANDS = (0.1, 0.03, 0.01)  # the distances beyond which gaps are given
 _SATURATION_FROM = 0.003  # 1 - T/Tc
@@ -30,7 +31,7 @@ def _states(surface: Surface, fluid: Wide) -> tuple[Vector, Vector]:
     critical, join = fluid.critical, fluid.join
     depth = np.geomspace(1e-5, -join.T_knots[0], 200)
     rows = np.concatenate([-depth[::2], [0.0], np.geomspace(1e-5, join.T_knots[-1], 140)])
-    columns = 0.3 * np.sinh(np.linspace(*np.arcsinh(np.array(join.rho_knots)[[0, -1]] / 0.3), 160))
+    columns = graded(join.rho_knots, 0.3, 160)
     sets = [np.meshgrid(rows, columns)]
     for band in BANDS:
         delta = 1.7 * np.cbrt(band) * np.linspace(-1.0, 1.0, 201)
@@ -48,9 +49,7 @@ def _states(surface: Surface, fluid: Wide) -> tuple[Vector, Vector]:
 
 def _worst(found: Vector, wanted: Vector) -> float:
     """The largest relative gap, rounded up to two digits."""
-    gap = max(float(np.nanmax(np.abs(found / wanted - 1.0))), 1e-16)
-    unit = 10.0 ** (np.floor(np.log10(gap)) - 1.0)
-    return float(f"{np.ceil(gap / unit) * unit:.2g}")
+    return rounded(float(np.nanmax(np.abs(found / wanted - 1.0))), 2, math.ceil)
 
 
 def _saturation(joined: Surface, reference: Surface, fluid: Wide) -> dict[str, float]:
@@ -80,7 +79,7 @@ def agreement(fluid: Wide) -> dict[str, Any]:
     T, rho, p, d = (values[d > min(BANDS)] for values in (T, rho, found.p, d))
     rho_at_p = reference.density(p, T, rho)
     responses = joined.responses(T, rho)
-    pairs = {
+    pairs: dict[str, tuple[Vector, Vector]] = {
         "p": (p, reference.jet(T, rho).p),
         "responses": (responses, reference.responses(T, rho)),
         "rho_at_p": (rho, rho_at_p),

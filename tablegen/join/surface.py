@@ -1,5 +1,6 @@
 """A potential evaluated on arrays, with no range, no saturation curve and no check: cheap to make."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -37,6 +38,17 @@ class Linear(NamedTuple):
 def distance(t: Any, delta: Any) -> Any:
     """From the critical point, given T/Tc - 1 and rho/rho_c - 1. Along the dome the two parts are alike."""
     return np.abs(t) + np.abs(delta / 1.7) ** 3
+
+
+def graded(knots: list[float], width: float, count: int) -> Vector:
+    """Points over the knots' span, evenly spaced within `width` of zero and ever further apart beyond."""
+    return width * np.sinh(np.linspace(np.arcsinh(knots[0] / width), np.arcsinh(knots[-1] / width), count))
+
+
+def rounded(value: float, digits: int, direction: Callable[[float], int] = round) -> float:
+    """To so many significant digits, which keeps the fitted data short."""
+    unit = 10.0 ** (math.floor(math.log10(abs(value) or 1.0)) + 1 - digits)
+    return float(f"{direction(value / unit) * unit:.{digits}g}")
 
 
 def first_crossing(f: Callable[[Vector], Any], start: Vector, end: Vector, count: int = 48) -> Vector:
@@ -78,8 +90,8 @@ class Surface:
         """The reference equation alone, of a wide fluid too."""
         return cls(Reference.potential, Reference.parameters(fluid), fluid.critical)
 
-    def jet(self, T: Any, rho: Any) -> Jet:
-        """Each field is an array, with NaN where there is no solution."""
+    def jet(self, T: Any, rho: Any) -> Any:
+        """A `Jet` of arrays, with NaN where there is no solution."""
         return Jet(*np.moveaxis(self._image.apply(_whole_jet, len(Jet._fields), T, rho), -1, 0))
 
     def responses(self, T: Any, rho: Any) -> Vector:
@@ -100,8 +112,8 @@ class Surface:
                 break
         return np.where(np.abs(step) < 1e-6, rho, np.nan)
 
-    def saturation(self, T: Any, guess: Any = None) -> Coexistence:
-        """NaN where it is not found. With no guess, several are tried, which serve down to 0.88 Tc."""
+    def saturation(self, T: Any, guess: Any = None) -> Any:
+        """A `Coexistence` of arrays, NaN where it is not found. Below 0.88 Tc it needs a guess."""
         if guess is not None:
             found = self._image.apply(coexistence, len(Coexistence._fields), T - self.critical.T, *guess)
             return Coexistence(*np.moveaxis(found, -1, 0))

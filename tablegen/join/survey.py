@@ -12,7 +12,7 @@ from lookup.models import catalogue, coolprop
 from lookup.models.definition import Vector
 from lookup.models.library import Entry
 from lookup.models.reference import Reference
-from tablegen.join.surface import Surface, first_crossing
+from tablegen.join.surface import Surface, first_crossing, rounded
 
 _LEAST_T_MAX = 1.4  # times Tc
 _LOWEST_PRESSURE = 1.0  # Pa
@@ -82,11 +82,6 @@ def _bare(fluid: str) -> Reference:
     return bare.model_copy(update={"critical": bare.critical.model_copy(update={"p": p})})
 
 
-def _rounded(value: float, direction: Any, digits: int = 4) -> float:
-    unit = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
-    return float(f"{direction(value / unit) * unit:.{digits}g}")
-
-
 def _densities(fluid: Reference, T: Vector) -> tuple[Vector, Vector]:
     """At each T: the density of the highest valid pressure, and that up to which the equation stays sound."""
     surface, critical, limit = Surface.of(fluid), fluid.critical, fluid.validity.pressure
@@ -105,10 +100,10 @@ def _densities(fluid: Reference, T: Vector) -> tuple[Vector, Vector]:
 
 
 def _polyline(T: Vector, rho: Vector) -> dict[str, list[float]]:
-    inner = [_rounded(value, math.floor) for value in T[1:-1]]
+    inner = [rounded(value, 4, math.floor) for value in T[1:-1]]
     return {
         "T": [float(T[0]), *inner, float(T[-1])],
-        "value": [_rounded(value, math.ceil, 5) for value in rho],
+        "value": [rounded(value, 5, math.ceil) for value in rho],
     }
 
 
@@ -133,7 +128,7 @@ def _range(fluid: Reference, T_min: float, T_max: float, p_triple: float) -> dic
     T = np.geomspace(T_min, max(T_max, math.ceil(_LEAST_T_MAX * fluid.critical.T)), 40 * _CORNER_STRIDE + 1)
     needed, sound = _densities(fluid, T)
     thinnest = min(_LOWEST_PRESSURE, 0.5 * p_triple) / (fluid.reference.gas_constant * T[-1])
-    rho = [_rounded(0.99 * thinnest, math.floor, 2), _rounded(_SLACK * needed.max(), math.ceil)]
+    rho = [rounded(0.99 * thinnest, 2, math.floor), rounded(_SLACK * needed.max(), 4, math.ceil)]
     box = {"T": [T_min, float(T[-1])], "rho": rho}
     if sound[0] < _OVERHANG * rho[1] and _GENEROUS * needed[0] < rho[1]:
         return box | {"densest": _cold_corner(T, needed, sound, rho[1])}

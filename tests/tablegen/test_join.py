@@ -11,7 +11,8 @@ from CoolProp.CoolProp import PropsSI
 
 import lookup
 from lookup.models import catalogue, library
-from tablegen.join import files
+from tablegen.cli.fluids import fluids
+from tablegen.join import files, measure, sections
 from tablegen.join.__main__ import main
 from tablegen.join.surface import Surface
 
@@ -34,7 +35,7 @@ def assert_is_argon(found):
 def own_library(tmp_path, monkeypatch):
     monkeypatch.setattr(library, "PATH", Path(shutil.copy(library.PATH, tmp_path)))
     yield library.PATH
-    library.forget()
+    catalogue.forget()
 
 
 def test_a_built_in_fluid_is_refitted_as_it_was_shipped(own_library, capsys):
@@ -49,6 +50,21 @@ def test_a_built_in_fluid_is_refitted_as_it_was_shipped(own_library, capsys):
     fluid = catalogue.load("argon")
     files.store_entry(shipped)
     assert_is_argon(fluid)
+
+
+def test_a_fluid_that_takes_no_core_keeps_its_reference_model(own_library, monkeypatch, capsys):
+    monkeypatch.setattr(measure, "exponents", lambda fluid: (1.0, 0.5))
+    monkeypatch.setattr(sections, "_ATTEMPTS", sections._ATTEMPTS[:1])
+    main(["argon", "--keep-transport"])
+    reason = "its exponents are gamma = 1.000"
+    assert reason in capsys.readouterr().out and reason in catalogue.load("argon").no_core
+    assert catalogue.canonical("Ar") == "argon-reference" and "argon-wide" not in lookup.model_names()
+    with pytest.raises(lookup.ModelError, match=f"argon has no wide model: .*{reason}"):
+        lookup.model("Ar-wide")
+    fluids("argon")
+    assert reason in capsys.readouterr().out
+    fluids("on")
+    assert re.search("^argon .* no core", capsys.readouterr().out, re.M)
 
 
 def test_a_core_is_fitted_to_a_users_file_and_can_be_fitted_again(tmp_path):
