@@ -121,7 +121,8 @@ def _saturated(sides: Sides, dome: _Dome) -> list[Vector]:
     T = critical.T * (1.0 - depth)
     liquid, vapor = (States(sides, T, rho) for rho in dome.at(T))
     step_l, step_v, p = saturation_gaps(liquid, vapor)
-    p[:, -1] -= np.nan_to_num(sides.reference.saturation(T).p, nan=np.ravel(vapor.reference.p))
+    wanted = sides.reference.saturation(T).p
+    p[:, -1] -= np.where(np.isnan(wanted), vapor.reference.p[:, 0], wanted)
     coexistence = [step_l / _ALLOWED_DENSITY, step_v / _ALLOWED_DENSITY]
     coexistence.append(p * (depth[:, None] > 0.003) / (vapor.reference.p * _ALLOWED_VAPOR_PRESSURE))
     edges = [gap for side in (liquid, vapor) for gap in (*_scaled_gaps(side), *_metastable(sides, side))]

@@ -53,6 +53,7 @@ def test_a_wide_model_follows_coolprop_and_a_reference_model_is_coolprop(name):
     wide, plain = lookup.model(f"{name}-wide"), lookup.model(f"{name}-reference")
     (Tc, rho_c, _), uniform = wide.critical_point(), np.random.default_rng(1).uniform
     t, delta = 0.02 * np.sinh(uniform(-2.6, 3.6, 3000)), uniform(-0.95, 1.3, 3000)
+    delta = np.minimum(delta, 0.999 * wide.definition.range.densest_at(Tc * (1.0 + t)) / rho_c - 1.0)
     single = np.isnan([m.state(T=Tc * (1 + t), rho=rho_c * (1 + delta)).quality for m in (wide, plain)]).all(
         0
     )

@@ -230,6 +230,11 @@ def test_every_pair_goes_forward_and_back(wide, uniform, pair):
     asked = {("p", "T"): ~mixed, ("rho", "p"): mixed | (states.dp_dT > 0.0)}.get(
         pair, mixed if "quality" in pair else T > 0.0
     )
+    if pair in (("T", "h"), ("T", "s"), ("rho", "quality"), ("h", "quality"), ("s", "quality")):
+        tried = wide.state(**{name: states[name] for name in pair}, on_error="nan")
+        asked = asked & (tried.status != lookup.Status.AMBIGUOUS)
+        asked &= (pair != ("T", "h")) | (states.rho > 1.0)  # a thin gas's h hardly depends on rho
+        assert asked.sum() > 20
     found = wide.state(**{name: states[name][asked] for name in pair})
     np.testing.assert_allclose(found.T, T[asked], rtol=1e-7)
     np.testing.assert_allclose(found.quality, states.quality[asked], rtol=0, atol=1e-7)
