@@ -17,6 +17,16 @@ class Kind(StrEnum):
     ISOBARS = "isobars"
     ISOTHERMS = "isotherms"
     PX = "px"
+    TS = "ts"
+    PH = "ph"
+    GAP = "gap"
+
+
+_FIXED = {
+    Kind.PX: ("p-x", "p"),
+    Kind.TS: ("T-s", "T"),
+    Kind.PH: ("p-h", "p"),
+}  # with the property that each shows
 
 
 def plot(
@@ -38,25 +48,31 @@ def plot(
     ] = None,
     force: Force = False,
 ) -> None:
-    """Draw a property map, the interpolation error, isobars, isotherms or a mixture's p-x diagram."""
+    """Draw a T-s, p-h or p-x diagram, isobars, isotherms, or a map of a property, its error or its gap."""
     import numpy as np
 
     import lookup
     from lookup.properties import describe
-    from tablegen.plots import figure, lines, maps
+    from tablegen.plots import diagrams, figure, lines, maps
     from tablegen.points.quantities import typed_value
 
-    if at and kind in (Kind.MAP, Kind.ERROR):
-        raise ValueError("--at goes with --kind isobars, isotherms or px")
-    if kind is Kind.PX and prop not in (None, "p"):
-        raise ValueError("a p-x diagram shows the pressure, so it takes no --prop")
-    prop = prop or ("p" if kind in (Kind.ISOTHERMS, Kind.PX) else "cp")
+    if at and kind in (Kind.MAP, Kind.ERROR, Kind.GAP):
+        raise ValueError("--at goes with --kind isobars, isotherms, ts, ph or px")
+    if kind in _FIXED:
+        title, shown = _FIXED[kind]
+        if prop not in (None, shown):
+            raise ValueError(
+                f"a {title} diagram shows the {describe(shown).long_name}, so it takes no --prop"
+            )
+        prop = shown
+    prop = prop or ("p" if kind is Kind.ISOTHERMS else "cp")
     if describe(prop).dtype is not np.float64:
         raise ValueError(f"{prop} is not a quantity; every map shows the dome and where the model is valid")
-    output = output or Path(f"{path.stem}-{prop if prop.isidentifier() else 'derivative'}-{kind}.png")
+    middle = "" if kind in (Kind.TS, Kind.PH) else f"-{prop if prop.isidentifier() else 'derivative'}"
+    output = output or Path(f"{path.stem}{middle}-{kind}.png")
     if output.suffix.lower() not in _SUFFIXES:
         raise ValueError(f"the output must end in {', '.join(_SUFFIXES)}, and {output} does not")
-    levels = [typed_value("p" if kind is Kind.ISOBARS else "T", text) for text in at or ()]
+    levels = [typed_value("p" if kind in (Kind.ISOBARS, Kind.TS) else "T", text) for text in at or ()]
     subject = figure.Subject(lookup.open(path), x, prop, box_of(ranges), levels, log)
     draw = {
         Kind.MAP: maps.property_map,
@@ -64,6 +80,9 @@ def plot(
         Kind.ISOBARS: lines.isobars,
         Kind.ISOTHERMS: lines.isotherms,
         Kind.PX: lines.pressure_composition,
+        Kind.TS: diagrams.temperature_entropy,
+        Kind.PH: diagrams.pressure_enthalpy,
+        Kind.GAP: maps.gap_map,
     }[kind]
     with drafting(output, path, force) as draft:
         picture, axes = figure.new_axes(subject)

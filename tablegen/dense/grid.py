@@ -92,7 +92,7 @@ def _refined(low: float, high: float, count: int, centre: float, refinement: flo
 def _graded(low: float, high: float, count: int, centre: float, width: float) -> Array:
     """Nodes that crowd toward the centre as refined ones do, but for a share that covers every decade."""
     ends = np.arcsinh((np.array([low, high]) - centre) / width)
-    crowded = centre + width * np.sinh(np.linspace(*ends, count)[1:-1])
+    crowded = centre + width * np.sinh(np.linspace(ends[0], ends[1], count)[1:-1])
     both = np.union1d(np.geomspace(low, high, count), crowded)
     by_ratio = np.log(both / low) / math.log(high / low)
     by_distance = (np.arcsinh((both - centre) / width) - ends[0]) / (ends[1] - ends[0])

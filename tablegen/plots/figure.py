@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from lookup import State, Table
+from lookup.calls.conventions import long_name
 from lookup.properties import describe
 from tablegen.dense.mesh import Array, Box, extent
 
@@ -43,9 +45,9 @@ def shown(name: str, values: Array | float) -> Array:
     return np.where(np.isfinite(values), np.divide(values, _unit(name)[0]), np.nan)
 
 
-def label(name: str) -> str:
+def label(subject: Subject, name: str) -> str:
     unit = _unit(name)[1]
-    return describe(name).long_name + ("" if unit == "1" else f" ({unit})")
+    return long_name(name, subject.table.model.definition) + ("" if unit == "1" else f" ({unit})")
 
 
 def quantity(name: str, value: float) -> str:
@@ -56,6 +58,13 @@ def spans_decades(values: Array) -> bool:
     """Whether a logarithmic scale suits these values."""
     finite = values[np.isfinite(values)]
     return bool(finite.size and 0.0 < 20.0 * finite.min() < finite.max())
+
+
+def mark_critical_point(axes: Axes, subject: Subject, across: str, up: str) -> list[Line2D]:
+    critical = subject.table.critical_point(subject.x)
+    point = subject.table.state(T=critical.T, rho=critical.rho, x=subject.x, on_error="nan")
+    place = shown(across, point[across]), shown(up, point[up])
+    return axes.plot(*place, "o", color="crimson", markersize=4, label="critical point")
 
 
 def dome(subject: Subject, names: list[str]) -> dict[str, Array]:

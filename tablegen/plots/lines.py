@@ -76,7 +76,12 @@ def _family(
             raise _nothing_at(subject, f"at {held} = {quantity(held, level)}")
     if not drawn:
         raise _nothing_at(subject, "on the default lines; choose others with --at")
-    axes.set(xscale="log" if subject.log else "linear", xlabel=label(across), ylabel=label(prop), xmargin=0.0)
+    axes.set(
+        xscale="log" if subject.log else "linear",
+        xlabel=label(subject, across),
+        ylabel=label(subject, prop),
+        xmargin=0.0,
+    )
     axes.set_yscale("log" if spans_decades(np.concatenate(drawn)) else "linear")
     axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())  # the dome must not widen the view
     saturated = dome(subject, [across, prop])
@@ -112,7 +117,7 @@ def pressure_composition(axes: Axes, subject: Subject) -> None:
     axes.plot(x, shown("p", critical.p), "k:", label="critical line")
     axes.plot([], "-", color="0.4", label="liquid")
     axes.plot([], "--", color="0.4", label="vapour")
-    axes.set(xlabel=label("x"), ylabel=label("p"), xlim=(0.0, 1.0))
+    axes.set(xlabel=label(subject, "x"), ylabel=label(subject, "p"), xlim=(0.0, 1.0))
     axes.figure.legend(loc="outside right upper", frameon=False)
 
 

@@ -1,18 +1,22 @@
-"""Colour maps over an input pair: of a property, or of its interpolation error."""
+"""Colour maps over an input pair: of a property, its interpolation error, or its gap to a reference."""
 
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm, Normalize
+from matplotlib.colors import LogNorm, Normalize, SymLogNorm
 from matplotlib.patches import Patch
 
+import lookup
 from lookup import Phase, Status
-from tablegen.dense.mesh import Array, Columns, Mesh, completed
+from lookup.models import catalogue
+from tablegen.dense.mesh import Array, Box, Columns, Mesh, completed, critical_region
 from tablegen.fitting.accuracy import FIRST_ORDER, SECOND_ORDER, errors_between
-from tablegen.plots.figure import Subject, dome, label, shown, spans_decades
+from tablegen.plots.figure import Subject, dome, label, mark_critical_point, shown, spans_decades
 
 _GREY, _HATCH = "0.88", "0.7"
+_ARBITRARY_ZERO = ("u", "h", "s", "a", "g")
+_GAP_T = (0.95, 1.12)  # times Tc
 _ACROSS = ("rho", "quality", "s", "h", "T")  # the first of these in a pair runs across the page
 
 
@@ -25,7 +29,7 @@ def property_map(axes: Axes, subject: Subject) -> None:
     # A divergence would otherwise take all the colours; the bar's arrows show that values go beyond it.
     low, high = np.quantile(finite, [0.001, 0.999])
     norm = LogNorm(low, high) if spans_decades(finite) else Normalize(low, high)
-    _paint(axes, mesh, values, label(subject.prop), norm=norm, cmap="viridis")
+    _paint(axes, mesh, values, label(subject, subject.prop), norm=norm, cmap="viridis")
     _annotate(axes, subject, mesh, found, values)
 
 
@@ -48,6 +52,41 @@ def error_map(axes: Axes, subject: Subject) -> None:
         axes, mesh, np.clip(errors, 1e-5 * top, top), caption, norm=LogNorm(1e-5 * top, top), cmap="cividis"
     )
     _annotate(axes, subject, mesh, found, errors)
+
+
+def gap_map(axes: Axes, subject: Subject) -> None:
+    """The table against the fluid's reference equation, both at the inputs on the picture's axes."""
+    table, name = subject.table, subject.prop
+    if name in _ARBITRARY_ZERO:
+        raise ValueError(f"the zero of {name} is arbitrary, so it has no relative gap; choose another --prop")
+    reference = _reference(table)
+    box = {**_near_critical(table), **subject.box} if set(subject.box) <= {"T", "rho"} else subject.box
+    mesh, found = _solved(subject._replace(box=box), (300, 250), [name])
+    theirs = mesh._replace(fluid=reference).solve([name, "phase"])
+    with np.errstate(invalid="ignore", divide="ignore"):
+        gap = 100.0 * (found[name] / theirs[name] - 1.0)
+    gap[np.isinf(gap) | (found["phase"] == Phase.TWO_PHASE) | (theirs["phase"] == Phase.TWO_PHASE)] = np.nan
+    if np.isnan(gap).all():
+        raise ValueError(f"the table and {reference.name} share no one-phase state with a {name} here")
+    most, largest = np.nanquantile(np.abs(gap), [0.999, 1.0])
+    top = 10.0 ** np.ceil(np.log10(max(most, 1e-2)))
+    caption = f"gap in {name} (%; largest here {largest:.3g})"
+    _paint(axes, mesh, gap, caption, norm=SymLogNorm(1e-2 * top, vmin=-top, vmax=top), cmap="RdBu_r")
+    axes.set_title(f"against {reference.name}", loc="right", parse_math=False)
+    _annotate(axes, subject, mesh, found, gap)
+
+
+def _near_critical(table: lookup.Table) -> Box:
+    """Where a wide model parts from its reference equation, if the table reaches there."""
+    region, Tc = critical_region(table, None), table.critical_point().T
+    low, high = np.clip(np.multiply(_GAP_T, Tc), *region["T"])
+    return {**region, "T": (low, high)} if low < high else region
+
+
+def _reference(table: lookup.Table) -> lookup.Model:
+    if (fluid := catalogue.coolprop_name(table.name)) is None:
+        raise ValueError(f"{table.name} is not a built-in pure fluid, so it has no reference equation")
+    return lookup.model(f"{fluid}-reference")
 
 
 def _solved(subject: Subject, shape: tuple[int, int], props: list[str]) -> tuple[Mesh, Columns]:
@@ -81,12 +120,11 @@ def _annotate(axes: Axes, subject: Subject, mesh: Mesh, found: Columns, values: 
         handles.append(Patch(fill=False, hatch="///", edgecolor="0.55", label="model not valid"))
     if "quality" not in mesh.axes:
         line = dome(subject, [across, up])
-        critical = subject.table.critical_point(subject.x)
-        point = subject.table.state(T=critical.T, rho=critical.rho, x=subject.x, on_error="nan")
         handles += axes.plot(line[across], line[up], color="black", linewidth=1.0, label="saturation")
-        place = shown(across, point[across]), shown(up, point[up])
-        handles += axes.plot(*place, "o", color="crimson", markersize=4, label="critical point")
-    axes.set(xlabel=label(across), ylabel=label(up), xscale="log" if subject.log else "linear")
+        handles += mark_critical_point(axes, subject, across, up)
+    axes.set(
+        xlabel=label(subject, across), ylabel=label(subject, up), xscale="log" if subject.log else "linear"
+    )
     axes.set(xlim=coordinates[0][[0, -1]], ylim=coordinates[1][[0, -1]])
     if handles:
         axes.figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)

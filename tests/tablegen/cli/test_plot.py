@@ -2,7 +2,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from CoolProp.CoolProp import PropsSI
 from matplotlib.figure import Figure
+
+import lookup
+from lookup.properties import describe
 
 
 @pytest.fixture
@@ -88,6 +92,48 @@ def test_a_px_loop_closes_on_the_critical_line(plot, table):
 
 
 @pytest.mark.parametrize(
+    ("kind", "across", "up", "levels", "held"),
+    [
+        ("ts", "s", "T", {"5 MPa": 5e6, "9 MPa": 9e6}, "p"),
+        ("ph", "h", "p", {"280 K": 280.0, "320 K": 320.0}, "T"),
+    ],
+)
+def test_a_diagrams_isolines_hold_the_value_on_their_labels(plot, table, kind, across, up, levels, held):
+    axes = plot("co2-wide", "--kind", kind, *(f"--at={text}" for text in levels)).axes[0]
+    lines, co2 = {line.get_label(): line for line in axes.lines}, table("co2-wide")
+    assert {*levels, "0.4"} <= {text.get_text() for text in axes.texts}
+    assert finite_points(lines["saturation"]).shape[1] > 1000
+    for text, level in levels.items():
+        along, height = finite_points(lines[text])[:, 1:-1]
+        if kind == "ts":
+            np.testing.assert_allclose(co2.state(p=level, s=1e3 * along).T, height, rtol=1e-7)
+        else:
+            np.testing.assert_allclose(co2.state(p=1e6 * height, h=1e3 * along).T, level, rtol=1e-7)
+    (text, level), *_ = levels.items()
+    along, ends = finite_points(lines[text])[0], co2.saturation(**{held: level})
+    assert all(np.isclose(1e3 * along, phase[across], rtol=1e-9).any() for phase in (ends.liquid, ends.vapor))
+    assert describe(up).long_name in axes.get_ylabel()
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"), [("co2", ["--kind=ts"]), ("co2-ethane", ["--kind=ph", "--x=0.3"])]
+)
+def test_a_default_diagram_has_a_dome_and_labelled_lines(plot, name, arguments):
+    figure = plot(name, *arguments)
+    assert legend(figure)[:2] == ["saturation", "critical point"] and len(legend(figure)) == 5
+    assert len(figure.axes[0].texts) > 15
+
+
+def test_the_gap_is_to_coolprops_equation(plot):
+    gaps = plot("co2", "--kind", "gap", "--prop", "w", "T=310:340", "rho=300:600").axes[0].collections[0]
+    ours, theirs = (
+        lookup.model("co2").state(T=340.0, rho=300.0).w,
+        PropsSI("A", "T", 340.0, "D", 300.0, "CO2"),
+    )
+    assert gaps.get_array()[-1, 0] == pytest.approx(100 * (ours / theirs - 1), abs=2e-4)
+
+
+@pytest.mark.parametrize(
     ("arguments", "message"),
     [
         (["--prop", "cpp"], "did you mean 'cp'"),
@@ -97,6 +143,11 @@ def test_a_px_loop_closes_on_the_critical_line(plot, table):
         (["--kind", "error", "--prop", "g"], "the error is drawn for"),
         (["--kind", "isobars", "--at", "8"], "no finite cp"),
         (["--kind", "isobars", "p=7:8MPa"], "--at"),
+        (["--kind", "ts", "p=7:8MPa"], "ranges of s and T alone"),
+        (["--kind", "ts", "--at", "1kPa"], "no state at 0.001 MPa"),
+        (["--kind", "ph", "p=1:2kPa"], "no state in these ranges"),
+        (["--kind", "ph", "--prop", "cp"], "no --prop"),
+        (["--kind", "gap", "--prop", "h"], "arbitrary"),
         (["--at", "8MPa"], "--at goes with"),
         (["T=500:600"], "covers T 291 to 373"),
         (["-o", "a.doc"], "must end in"),
