@@ -40,17 +40,43 @@ class Mesh(NamedTuple):
                 raise ValueError(f"the range of {name} is too narrow for {len(axis)} distinct nodes")
         return cls(fluid, x, axes)
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.axes.values()))
+
+    @property
+    def box(self) -> Box:
+        """The ends of the axes, with those of a volume as densities."""
+        ends = {name: (axis[0], axis[-1]) for name, axis in self.axes.items()}
+        return {"rho": (1.0 / ends["v"][1], 1.0 / ends["v"][0]), "u": ends["u"]} if "v" in ends else ends
+
+    def nodes(self) -> Columns:
+        """The value of each axis at every node."""
+        return dict(zip(self.axes, np.meshgrid(*self.axes.values(), indexing="ij"), strict=True))
+
+    def inputs(self) -> dict[str, Any]:
+        """The nodes as `Fluid.state` takes them."""
+        inputs = self.nodes()
+        if (v := inputs.pop("v", None)) is not None:
+            # The reciprocal of a reciprocal can round to just outside the range; this undoes that alone.
+            inputs["rho"] = 1.0 / v
+            for edge in extent(self.fluid, self.x)["rho"]:
+                inputs["rho"][v == 1.0 / edge] = edge
+        return inputs
+
     def solve(self, props: Iterable[str]) -> Columns:
         """The axes, `props` and the status at every node. Nodes that fail are NaN."""
-        nodes = dict(zip(self.axes, np.meshgrid(*self.axes.values(), indexing="ij"), strict=True))
-        inputs: dict[str, Any] = {name: values for name, values in nodes.items() if name != "v"}
-        if "v" in nodes:
-            # The reciprocal of a reciprocal can round to just outside the range; this undoes that alone.
-            inputs["rho"] = 1.0 / nodes["v"]
-            for edge in extent(self.fluid, self.x)["rho"]:
-                inputs["rho"][nodes["v"] == 1.0 / edge] = edge
-        state = self.fluid.state(**inputs, x=self.x, props=[*props, "status"], on_error="nan")
-        return state.as_dict() | nodes
+        state = self.fluid.state(**self.inputs(), x=self.x, props=[*props, "status"], on_error="nan")
+        return state.as_dict() | self.nodes()
+
+    def shares(self) -> Array:
+        """Each cell's share of the box."""
+        return np.outer(*(np.diff(axis) / np.ptp(axis) for axis in self.axes.values()))
+
+    def rows(self, part: slice) -> Self:
+        """The grid with only a part of its slow axis."""
+        slow = next(iter(self.axes))
+        return self._replace(axes=self.axes | {slow: self.axes[slow][part]})
 
     def require_any(self, columns: Columns) -> None:
         if (columns["status"] > Status.EXACT).all():
@@ -66,7 +92,7 @@ class Mesh(NamedTuple):
         return self._replace(axes=axes)
 
     def place(self, flat_index: int | np.integer[Any]) -> str:
-        indices = np.unravel_index(flat_index, [len(axis) for axis in self.axes.values()])
+        indices = np.unravel_index(flat_index, self.shape)
         return " ".join(
             f"{name}={axis[i]:.6g}" for (name, axis), i in zip(self.axes.items(), indices, strict=True)
         )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline, make_interp_spline
+from scipy.interpolate import CubicHermiteSpline
 
 from tablegen.dense.mesh import Array
 
@@ -12,8 +12,16 @@ Axes = Sequence[Array]
 
 def bilinear(axes: Axes, values: Array, targets: Axes) -> Array:
     for nodes, target in zip(axes, targets, strict=True):
-        values = make_interp_spline(nodes, values, k=1)(target).T
+        cell, fraction = _cell_and_fraction(nodes, target)
+        values = (values[cell] + fraction[:, None] * np.diff(values, axis=0)[cell]).T
     return values
+
+
+def bilinear_at(axes: Axes, values: Array, points: Axes) -> Array:
+    """At scattered points, where the others take the axes of a grid."""
+    (i, s), (j, t) = map(_cell_and_fraction, axes, points)
+    low, high = (values[row, j] + t * (values[row, j + 1] - values[row, j]) for row in (i, i + 1))
+    return low + s * (high - low)
 
 
 def bicubic(axes: Axes, values: Array, targets: Axes) -> Array:

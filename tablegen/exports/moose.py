@@ -2,10 +2,9 @@
 
 from typing import TextIO
 
-from lookup.fluid import Fluid
-from tablegen.dense.mesh import Columns, Mesh
+from tablegen.exports.grid.format import Contents, Format
 from tablegen.exports.interpolation import bicubic
-from tablegen.exports.solver import Format, write_rows
+from tablegen.exports.solver import TRANSPORT, write_rows
 
 # Both files hold every one of these, since MOOSE looks up the columns of the (p, T) file in the other.
 _HEADINGS = {
@@ -23,15 +22,12 @@ _HEADINGS = {
 }
 
 
-def _props(fluid: Fluid) -> list[str]:
-    return [name for name in _HEADINGS if name in fluid.properties]
-
-
-def _write(mesh: Mesh, columns: Columns, file: TextIO) -> None:
+def _write(contents: Contents, file: TextIO) -> None:
+    columns = {name: contents.columns[name] for name in (*contents.mesh.axes, *contents.source.props)}
     headings = _HEADINGS | {"v": "specific_volume"}
-    file.write(f"# {mesh.provenance}\n{','.join(headings[name] for name in columns)}\n")
+    file.write(f"# {contents.mesh.provenance}\n{','.join(headings[name] for name in columns)}\n")
     write_rows(columns, file, ",")
 
 
-MOOSE_PT = Format(("p", "T"), _props, _write, bicubic)
-MOOSE_VE = Format(("rho", "u"), _props, _write, bicubic, by_volume=True)
+MOOSE_PT = Format("MOOSE", ("p", "T"), tuple(_HEADINGS), _write, bicubic, cubic=True, optional=TRANSPORT)
+MOOSE_VE = MOOSE_PT._replace(pair=("rho", "u"), by_volume=True)

@@ -6,13 +6,12 @@ from typing import TextIO
 from lookup import Status
 from lookup.fluid import Fluid
 from tablegen.dense.mesh import Box, Columns, Mesh, completed
-from tablegen.exports.solver import Export
 from tablegen.points.answers import plain
 
 
 def prepare_csv(
     fluid: Fluid, x: float | None, box: Box, shape: tuple[int, ...], log: bool, props: list[str]
-) -> Export:
+) -> tuple[Mesh, Columns, list[str]]:
     """The axes are in the order of `box`, or T and rho. A node with no answer keeps its row."""
     box = completed(fluid, x, box)
     mesh = Mesh.over(fluid, x, box, shape, log)
@@ -21,10 +20,10 @@ def prepare_csv(
     mesh.require_any(found)
     notes = [f"{failed.sum()} nodes have no answer: they hold nan, and their status says why."]
     columns = {name: found[name] for name in [*box, *props, "status"]}
-    return Export(box, mesh, columns, [], notes if failed.any() else [])
+    return mesh, columns, notes if failed.any() else []
 
 
-def write_csv(mesh: Mesh, columns: Columns, file: TextIO) -> None:
+def write_csv(columns: Columns, file: TextIO) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(columns)
     for row in range(len(columns["status"])):

@@ -5,9 +5,10 @@ from typing import TextIO
 
 import numpy as np
 
-from tablegen.dense.mesh import Columns, Mesh
+from tablegen.dense.mesh import Columns
+from tablegen.exports.grid.format import Contents, Format
 from tablegen.exports.interpolation import triangular
-from tablegen.exports.solver import Format, write_rows
+from tablegen.exports.solver import write_rows
 
 _DT_DRHO, _DP_DRHO = "d(T)/d(rho)|u", "d(p)/d(rho)|u"
 
@@ -37,13 +38,14 @@ def _rebuilt(columns: Columns) -> Columns:
     return {"T": T, "p": rho**2 * slope, "s": columns["s"], "cv": -(s_e**2) / s_ee, "w": w}
 
 
-def _advice(nodes: Columns) -> Iterator[str]:
+def _advice(contents: Contents) -> Iterator[str]:
     for name in ("h", "s"):
-        if nodes[name].min() <= 0.0 <= nodes[name].max():
+        if contents.columns[name].min() <= 0.0 <= contents.columns[name].max():
             yield f"{name} passes through zero in this box, and SU2's Newton solves divide by it."
 
 
-def _write(mesh: Mesh, columns: Columns, file: TextIO) -> None:
+def _write(contents: Contents, file: TextIO) -> None:
+    mesh, columns = contents.mesh, _entropy_derivatives(contents.columns)
     number = np.arange(1, columns["s"].size + 1).reshape(columns["s"].shape)
     low, across, up, high = number[:-1, :-1], number[1:, :-1], number[:-1, 1:], number[1:, 1:]
     triangles = np.stack([low, across, high, low, high, up], axis=-1).reshape(-1, 3)
@@ -61,15 +63,17 @@ def _write(mesh: Mesh, columns: Columns, file: TextIO) -> None:
     file.write("</Header>\n\n<Data>\n")
     write_rows(columns, file, " ")
     file.write("</Data>\n\n<Connectivity>\n")
-    np.savetxt(file, triangles, "%d")
+    for part in np.array_split(triangles, len(number)):
+        file.write(("%d %d %d\n" * len(part)) % tuple(part.ravel().tolist()))
     file.write("</Connectivity>\n\n<Hull>\n")
     np.savetxt(file, hull, "%d")
     file.write("</Hull>\n")
 
 
 SU2 = Format(
+    "SU2",
     ("rho", "u"),
-    lambda fluid: ["T", "p", "h", "s", "cv", "w", _DT_DRHO, _DP_DRHO],
+    ("T", "p", "h", "s", "cv", "w", _DT_DRHO, _DP_DRHO),
     _write,
     triangular,
     stored=_entropy_derivatives,

@@ -50,3 +50,14 @@ def cli(capsys, tmp_path, monkeypatch):
         return Outcome(leaving.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def export(cli, store_path):
+    """export(format, *arguments): write the file "out"."""
+
+    def run(form, *arguments, name="co2", x=None, grid="13x17"):
+        options = [*(["--x", x] if x is not None else []), *(["--grid", grid] if grid else [])]
+        return cli("export", store_path(name), "--format", form, "-o", "out", *options, *arguments)
+
+    return run

@@ -15,19 +15,9 @@ import lookup
 from tablegen.exports import su2
 from tablegen.exports.flat import write_flat
 from tablegen.exports.solver import prepare
+from tests.tablegen.cli.readers import MOOSE, from_entropy, read_drg
 
-MOOSE = {"pressure": "p", "temperature": "T", "density": "rho", "enthalpy": "h", "internal_energy": "u"}
-MOOSE |= {"entropy": "s", "cp": "cp", "cv": "cv", "c": "w", "viscosity": "viscosity", "k": "conductivity"}
 FLUIDS = [("co2", None), ("co2-wide", None), ("co2-ethane", 0.3)]
-
-
-@pytest.fixture
-def export(cli, store_path):
-    def run(form, *arguments, name="co2", x=None, grid="13x17"):
-        options = [*(["--x", x] if x is not None else []), *(["--grid", grid] if grid else [])]
-        return cli("export", store_path(name), "--format", form, "-o", "out", *options, *arguments)
-
-    return run
 
 
 def printed_worst(out, name):
@@ -37,33 +27,6 @@ def printed_worst(out, name):
 def random_points(first, second):
     rng = np.random.default_rng(0)
     return [rng.uniform(np.min(axis), np.max(axis), 40_000) for axis in (first, second)]
-
-
-def read_drg(path):
-    text = Path(path).read_text()
-    blocks = dict(re.findall(r"^<(\w+)>\n(.*?)^</\1>\n", text, re.MULTILINE | re.DOTALL))
-    assert list(blocks) == ["Header", "Data", "Connectivity", "Hull"]
-    header = {key: value.split() for key, value in re.findall(r"\[(.*?)\]\n([^\[]*)", blocks["Header"])}
-    data, triangles, hull = (np.loadtxt(blocks[name].splitlines()) for name in list(blocks)[1:])
-    assert next(iter(header.items())) == ("Version", ["1.0.1"])
-    counts = [
-        int(header[f"Number of {what}"][0]) for what in ("points", "variables", "triangles", "hull points")
-    ]
-    assert counts == [*data.shape, len(triangles), len(hull)]
-    columns = {
-        name: data[:, int(n) - 1] for n, name in (entry.split(":") for entry in header["Variable names"])
-    }
-    return columns, triangles.astype(int) - 1, hull.astype(int) - 1
-
-
-def from_entropy(c):
-    """T, p and w by the chain rule through p(rho, e)."""
-    rho, T = c["Density"], 1 / c["dsde_rho"]
-    p = -(rho**2) * T * c["dsdrho_e"]
-    dT_de, dT_drho = -(T**2) * c["d2sde2"], -(T**2) * c["d2sdedrho"]
-    dp_de = -(rho**2) * (dT_de * c["dsdrho_e"] + T * c["d2sdedrho"])
-    dp_drho = 2 * p / rho - rho**2 * (dT_drho * c["dsdrho_e"] + T * c["d2sdrho2"])
-    return {"T": T, "p": p, "w": np.sqrt(dp_drho + p / rho**2 * dp_de)}
 
 
 @pytest.mark.parametrize(("name", "x"), FLUIDS)
@@ -176,6 +139,18 @@ def test_openfoam_reproduces_the_table_and_has_the_printed_error(export, table, 
         ("csv", ["--grid", "100000x100000"], "at most 1,000,000"),
         ("csv", ["--grid", "1x5"], "2 or more"),
         ("flat", ["T=300:310"], "whole table"),
+        (
+            "moose-pt",
+            ["p=7:8MPa", "T=300:310"],
+            "--across-saturation for the equilibrium states, or --impose",
+        ),
+        ("su2", ["--across-saturation", "--impose", "vapor"], "choose one"),
+        ("csv", ["--impose", "vapor"], "--impose goes with a solver's format"),
+        ("rgp", ["--tolerance", "0.01"], "takes no --grid"),
+        ("rgp", ["--max-nodes", "1000"], "goes with --tolerance"),
+        ("rgp", ["--transport", "1e-5,0.02"], "lacks nothing"),
+        ("rgp", ["--transport", "1e-5,nan"], "two positive numbers"),
+        ("rgp", ["p=1:20MPa", "T=250:500"], "OUT_OF_RANGE"),
     ],
 )
 def test_a_refusal_names_its_cause_and_leaves_nothing(export, form, arguments, message):
@@ -188,6 +163,9 @@ def test_a_refusal_names_its_cause_and_leaves_nothing(export, form, arguments, m
     [
         ("su2", [], None, "give its mole fraction"),
         ("openfoam", [], 0.3, "needs viscosity"),
+        ("openfoam", ["--transport", "1e-5,0.02"], 0.3, "for pure fluids"),
+        ("rgp", [], 0.3, "for pure fluids"),
+        ("su2", ["--impose", "liquid"], 0.3, "for pure fluids"),
         ("moose-pt", ["p=5.5:7MPa", "T=288:295"], 0.3, "crosses saturation"),
     ],
 )

@@ -1,4 +1,4 @@
-"""Choose and check the box of a solver's table: all in range, and all in one phase."""
+"""Choose and check the box of a solver's table: all in range and, unless asked, all in one phase."""
 
 import math
 
@@ -13,13 +13,14 @@ _SEARCH, _TRACE = 80, 4000
 _CLEARANCE = 1.01  # a default box starts this far above Tc, where a column can be interpolated
 
 
-def default_box(fluid: Fluid, x: float | None, pair: tuple[str, str]) -> Box:
-    """A large supercritical box in which the model is valid, with round numbers for its edges."""
+def default_box(fluid: Fluid, x: float | None, pair: tuple[str, str], subcritical: bool) -> Box:
+    """A large box in which the model is valid, with round numbers for its edges."""
     whole = Mesh.over(fluid, x, critical_region(fluid, x), (_SEARCH, _SEARCH)).solve(pair)
     bounds = {name: (np.nanmin(whole[name]), np.nanmax(whole[name])) for name in pair}
     search = Mesh.over(fluid, x, bounds, (_SEARCH, _SEARCH))
     found = search.solve(["T", "valid"])
-    corners = _largest_rectangle(found["valid"] & (found["T"] >= _CLEARANCE * fluid.critical_point(x).T))
+    coldest = 0.0 if subcritical else _CLEARANCE * fluid.critical_point(x).T
+    corners = _largest_rectangle(found["valid"] & (found["T"] >= coldest))
     if corners is None:
         raise ValueError(f"{fluid.name} has no default box: give {pair[0]}=LOW:HIGH and {pair[1]}=LOW:HIGH")
     return {
@@ -61,33 +62,31 @@ def require_one_phase(fluid: Fluid, x: float | None, box: Box) -> None:
         line = Mesh(fluid, x, {"rho": _traced(box["rho"], critical.rho), "u": np.array(box["u"][:1])})
         met = (line.solve(["phase"])["phase"] == Phase.TWO_PHASE).any()
     if met:
-        raise _crossing(fluid, x, f"the box ({described(box)})")
+        raise ValueError(
+            f"the box ({described(box)}) crosses saturation, and the solver would interpolate across the "
+            "phase change. Give --across-saturation for the equilibrium states, or --impose vapor|liquid to "
+            f"continue one phase, or move the box; the critical point is at T={critical.T:.6g}, "
+            f"p={critical.p:.6g}"
+        )
 
 
 def _traced(ends: tuple[float, float], critical: float) -> NDArray[np.float64]:
     return np.append(np.linspace(*ends, _TRACE), [critical] if ends[0] <= critical <= ends[1] else [])
 
 
-def _crossing(fluid: Fluid, x: float | None, what: str) -> ValueError:
-    critical = fluid.critical_point(x)
-    return ValueError(
-        f"{what} crosses saturation, and the solver would interpolate across the phase change. "
-        f"Keep the box in one phase; the critical point is at T={critical.T:.6g}, p={critical.p:.6g}"
-    )
-
-
 def require_answers(mesh: Mesh, columns: Columns) -> None:
-    """Refuse a grid with a node that failed, is two-phase, or has a value that no solver can read."""
-    if (columns["phase"] == Phase.TWO_PHASE).any():
-        place = mesh.place((columns["phase"] == Phase.TWO_PHASE).argmax())
-        raise _crossing(mesh.fluid, mesh.x, f"at {place}, the box")
+    """Refuse a grid with a node that failed."""
     if (failed := columns["status"] > Status.EXACT).any():
         status = Status(columns["status"].flat[failed.argmax()]).name
         raise ValueError(
-            f"{failed.mean():.2%} of the box has no answer, first at {mesh.place(failed.argmax())} "
+            f"part of the box has no answer, first at {mesh.place(failed.argmax())} "
             f"[{status}]. The table covers {described(extent(mesh.fluid, mesh.x))}. "
             "Leave the ranges out to get a box that fits"
         )
+
+
+def require_finite(mesh: Mesh, columns: Columns) -> None:
+    """Refuse a value that no solver can read."""
     for name, values in columns.items():
         if (infinite := ~np.isfinite(values)).any():
             raise ValueError(
