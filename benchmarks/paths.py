@@ -2,11 +2,12 @@
 
     python -m benchmarks.paths [FOLDER]
 
-"Base" is a million one-phase (T, rho) states of co2-wide with seven properties, and "scalar" is one such call.
-Tables that FOLDER (by default outputs/) lacks are built there first.
+"Base" is a million one-phase (T, rho) states of co2-wide with seven properties, and "scalar" is one
+such call. Tables that FOLDER (by default outputs/) lacks are built there first.
 """
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -100,11 +101,12 @@ def main() -> None:
     for rows in (_array_rows(folder), _scalar_rows(open_table(folder, "co2-wide"))):
         for row in rows:
             repeats = REPEATS * (10 if row.count == CALLS else 1)
-            ns, base = (1e9 * seconds / row.count for seconds in least_seconds([row.call, row.base], repeats))
-            print(
-                f"{row.title:42}{ns:8.1f} ns against {base:7.1f}: {ns / base:5.2f} times (target {row.target:g})",
-                flush=True,
+            ns, base = (
+                1e9 * seconds / row.count
+                for seconds in least_seconds([row.call, row.base], repeats, time.thread_time)
             )
+            ratio = f"{ns / base:5.2f} times (target {row.target:g})"
+            print(f"{row.title:42}{ns:8.1f} ns against {base:7.1f}: {ratio}", flush=True)
 
 
 if __name__ == "__main__":

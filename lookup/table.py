@@ -53,6 +53,8 @@ class Table(Fluid):
             layout.TIE: tolerance,
             layout.EDGE_SLACK: max(0.04 * tolerance, numbers[layout.EDGE_SLACK]),
         }
+        if not model.is_mixture and model.curve.span:
+            sections[layout.BOILING] = model.curve.boiling_line(numbers[layout.TC], numbers[layout.PC])
         image = model.image.extended(settings, sections)
         # The image holds a copy of the large arrays; keep that one alone.
         shared = {"cells": image.sections[layout.CELLS], "leaves": image.sections[layout.LEAVES]}

@@ -26,8 +26,8 @@ DERIVED, HIGHER_DERIVED, MIXTURE_DERIVED, TRANSPORT_PROPERTIES = range(32, 36)  
 
 # Header: each section's offset, followed by its length.
 PARAMETERS, VALIDITY, DENSEST, SURFACE_TENSION, TRANSPORT, CURVE_INDEX, CURVE = range(40, 54, 2)
-AXES, ROOTS, LEAVES, CENTRES, CELLS, BACKGROUNDS = range(54, 66, 2)
-GUESSES = 66  # plus twice the code of the input pair
+AXES, ROOTS, LEAVES, CENTRES, CELLS, BACKGROUNDS, BOILING = range(54, 68, 2)
+GUESSES = 68  # plus twice the code of the input pair
 HEADER_SIZE = 104
 
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import polynomial
+from numpy.polynomial import Polynomial, polynomial
 from numpy.typing import NDArray
 
 from lookup.errors import ModelError
 from lookup.kernels import layout
 from lookup.kernels.numerics.polynomials import ORDER
 from lookup.kernels.physics import dome
+from lookup.kernels.tables.boiling import BOILING_TERMS
 from lookup.systems.image import Image
 from lookup.systems.trace import Trace
 
@@ -43,6 +44,14 @@ class Curve:
         index = np.zeros((dome.OCTAVES, 2), np.int32)
         index[2:, 0], index[1:, 1] = np.cumsum([len(part) for part in parts[:-1]]), depths
         return cls(span, index, np.concatenate(parts))
+
+    def boiling_line(self, Tc: float, Pc: float) -> Array:
+        """A pure fluid's Tc/T as a polynomial in ln(p/Pc), good enough to start Newton's method from."""
+        centres, pressures = self.segments[:, 0, 0], self.segments[:, 1, 2]
+        weights = np.sqrt(np.abs(centres))  # the segments crowd toward Tc
+        line = Polynomial.fit(np.log(pressures / Pc), Tc / (Tc + centres), BOILING_TERMS - 1, w=weights)
+        coefficients = line.convert().coef
+        return np.pad(coefficients, (0, BOILING_TERMS - len(coefficients)))
 
 
 def _smoothed(trace: Trace, z: Array, dT: Array) -> tuple[Any, Array]:

@@ -19,9 +19,10 @@ from lookup.systems.interpolant import GUESSED_PAIRS
 from lookup.table import Table
 from tablegen.fitting.targets import Array
 
-_MAX_NODES = {"p_h": 60_000, "p_s": 60_000, "p_u": 60_000, "rho_p": 20_000, "T_h": 30_000, "T_s": 30_000}
-_USUAL_NODES, _MIXTURE_NODES, _SLICES = 40_000, 1_200, 11
+_MAX_NODES = {"p_T": 80_000, "rho_p": 80_000}
+_USUAL_NODES, _MIXTURE_NODES, _SLICES = 60_000, 1_200, 11
 _FINEST = 5
+_DILUTE = 1e-4  # of rho_c; in a thinner gas the slope of h is lost in the table's error
 _TINY = 1e-37  # a guess keeps its sign for other uses, so its size is never 0
 
 
@@ -95,11 +96,21 @@ def _branches(table: Table, code: int, name: str, nodes: tuple[Array, Array]) ->
     for wanted in (listed & ~rising, listed & rising):
         root = np.where(wanted.any(axis=-1), np.where(wanted, rho, 0.0).max(axis=-1), np.nan)
         branches.append(np.where(np.isnan(root), -1.0, 1.0) * _extended(root[..., None], nodes)[..., 0])
-    irregular = (listed[..., 1] & (rising[..., 0] | ~rising[..., 1])) | listed[..., 2]
-    irregular |= (listed & rising).any(axis=-1) & (name == "s")  # however thin the band of such roots may be
-    return np.where(
-        ndimage.binary_dilation(irregular.any(axis=1))[:, None, None], np.nan, np.stack(branches, -1)
-    )
+    if name == "s":  # on a regular isotherm the falling root is the only one, right up to the range's edges
+        branches[0] = np.abs(branches[0])
+    return np.where(_irregular(table, name, T)[:, None, None], np.nan, np.stack(branches, -1))
+
+
+def _irregular(table: Table, name: str, T: Array) -> NDArray[np.bool_]:
+    """The isotherms on or beside which s rises with rho, or h rises and then falls."""
+    Tc, rho_c, _ = table.critical_point()
+    liquid = table.saturation(T=np.minimum(T, Tc), props="rho", on_error="nan").liquid.rho
+    spread = np.append(_DILUTE * rho_c, np.linspace(*table.rho_range, 200)[1:])
+    rho = np.sort(np.column_stack([np.fmax(liquid, rho_c), np.tile(spread, (len(T), 1))]), axis=1)
+    slope = f"d({name})/d(rho)|T"
+    rising = _state(table, T[:, None], rho, None)[slope] > 0.0
+    found = rising if name == "s" else rising[:, :-1] & ~rising[:, 1:]
+    return np.array(ndimage.binary_dilation(found.any(axis=1)))
 
 
 def first_guesses(table: Table) -> dict[str, NDArray[Any]]:

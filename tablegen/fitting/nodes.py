@@ -63,11 +63,12 @@ def _jet(image: Pointer, slot: int, T: float, rho: float, x: float) -> Jet:
 @inline
 def _add_noise(image: Pointer, slot: int, node: Pointer, x: float, side: int) -> None:
     """No fit can beat the model's own rounding, which second differences over a few ulps reveal."""
-    noise = scratch(3)
+    T, rho, noise = node[0], node[1], scratch(3)
+    dT = 2.0 ** (math.floor(math.log2(T)) - 47)  # a power of two, so that the steps are even
     noise[0] = noise[1] = noise[2] = 0.0
     before = last = load_jet(node, JET, 1)
     for k in range(1, _NOISE_PROBES):
-        jet = _jet(image, slot, node[0], node[1] + side * k * 2.0**-44 * node[1], x)
+        jet = _jet(image, slot, T + k * dT, rho + side * k * 2.0**-44 * rho, x)
         for part in range(3 if k > 1 else 0):
             noise[part] = max(noise[part], abs(jet[part] - 2.0 * last[part] + before[part]))
         before, last = last, jet

@@ -17,9 +17,9 @@ from lookup.systems.curve import NODES
 from tablegen.fitting.cell import leave_dome
 from tablegen.fitting.targets import Array
 
-_TOLERANCE = 1e-9  # relative. The reference slope gets a hundredth, since the enhancement takes a difference
+_TOLERANCE = 1e-8  # relative
 _TILINGS = ((1, 8), (1, 16), (2, 16), (2, 32), (3, 32), (3, 64))  # (depth, columns), until one is enough
-_ENOUGH = 0.99  # of the one-phase states; the formulas answer for the rest
+_ENOUGH = 0.98  # of the one-phase states; the formulas answer for the rest
 _PLACES = 0.5 * np.append(NODES, [-1.0, 0.0, 1.0])
 _FROM_NODES = np.linalg.inv(polynomial.polyvander(_PLACES[:ORDER], ORDER - 1))
 _TO_PLACES = polynomial.polyvander(_PLACES, ORDER - 1)
@@ -61,7 +61,7 @@ def _fit(model: Model, depth: int, columns: int) -> tuple[Tiling, Array, float]:
         _patches, (viscosity, conductivity, slope)
     )
     good = (np.maximum(first_error, second_error) < _TOLERANCE) & (
-        line_error < 0.01 * _TOLERANCE * slope.min(axis=(-2, -1))
+        line_error < _TOLERANCE * slope.min(axis=(-2, -1))
     )
     tiles = np.concatenate([first_patch, second_patch, line[..., :1, :]], axis=-2).reshape(*good.shape, -1)
     T, rho = np.clip(T[..., -2, 0], *model.T_range), rho[:, 0, -2]

@@ -46,7 +46,9 @@ def _same_inputs(fluid: Fluid, forward: State, back: State, pair: tuple[str, str
     energy = forward.T * np.minimum(forward.cv, again.cv)
     scales = {"h": energy, "u": energy, "s": energy / forward.T, "p": forward.p + forward.rho * forward.w**2}
     names = [name for name in pair if name != "quality"]
-    return np.all([abs(again[n] - forward[n]) <= 1e-8 * scales.get(n, forward[n]) for n in names], axis=0)
+    same = np.all([abs(again[n] - forward[n]) <= 1e-8 * scales.get(n, forward[n]) for n in names], axis=0)
+    # Just below Tc the last bit of T moves a state of given quality by more than that.
+    return same | (("quality" in pair) & (abs(back.T / fluid.critical_point().T - 1.0) < 1e-10))
 
 
 def _is_near(forward: State, back: State, in_T: Any, in_rho: Any) -> NDArray[np.bool_]:

@@ -30,6 +30,18 @@ def load(_: Any, named: Any, source: Any, stride: Any) -> Any:
 
 
 @intrinsic
+def load_numbers(_: Any, source: Any, count: Any) -> Any:
+    """A plain tuple of the first `count` numbers. `count` is a constant."""
+    result = types.UniTuple(types.float64, count.literal_value)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        numbers = [builder.load(reach(builder, arguments[0], n)) for n in range(len(result))]
+        return context.make_tuple(builder, result, numbers)
+
+    return result(DOUBLES, count), generate
+
+
+@intrinsic
 def store(_: Any, values: Any, target: Any, stride: Any) -> Any:
     """The reverse of `load`."""
 

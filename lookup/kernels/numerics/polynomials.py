@@ -16,7 +16,6 @@ from lookup.kernels.machine.vectors import LANES, VECTOR, WIDE, Lanes
 
 ORDER = 8
 PATCH = ORDER * ORDER
-REDUCED = 4 * ORDER
 
 
 class Curved(NamedTuple):
@@ -110,7 +109,10 @@ def finish_patches(_: Any, reduced: Any, y: Any, out: Any, third: Any, stride: A
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         v, (source, offsets, *targets, _, _), highest = Lanes(builder, WIDE), arguments, degree.literal_value
         at = v.load(offsets, 0)
-        taylor = [_horner(v, v.columns(source, i * ORDER, REDUCED, ORDER), at) for i in range(highest + 1)]
+        taylor = [
+            _horner(v, v.columns(source, i * ORDER, (highest + 1) * ORDER, ORDER), at)
+            for i in range(highest + 1)
+        ]
         orders = [(total - j, j) for total in range(highest + 1) for j in range(total + 1)]
         for number, (i, j) in enumerate(orders):
             row, (which, place) = (

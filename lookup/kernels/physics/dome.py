@@ -31,13 +31,28 @@ class Dome(NamedTuple):
 
 
 @inline
-def _curves(image: Pointer, T: float) -> tuple[Curved, Curved, Curved, Curved]:
-    dT = T - image[layout.TC]
-    key = octave_key(-dT / image[layout.CURVE_SPAN], FLOOR)
+def curve_key(Tc: float, span: float, T: float) -> int:
+    return octave_key((Tc - T) / span, FLOOR)
+
+
+@inline
+def segment_of(image: Pointer, key: int) -> int:
+    """Where the segment of a `curve_key` starts in the CURVE section."""
     index = advance(as_integers(section(image, layout.CURVE_INDEX)), 2 * (key >> FRACTION_BITS))
     first, depth = index[0], index[1]
-    segment = advance(section(image, layout.CURVE), SEGMENT * (first + subdivision(key, depth)))
+    return SEGMENT * (first + subdivision(key, depth))
+
+
+@inline
+def segment_curves(segment: Pointer, dT: float) -> tuple[Curved, Curved, Curved, Curved]:
+    """rho_liquid, rho_vapor, p and g at Tc + dT."""
     return curve_derivatives(advance(segment, 4), dT - segment[0])
+
+
+@inline
+def _curves(image: Pointer, T: float) -> tuple[Curved, Curved, Curved, Curved]:
+    start = segment_of(image, curve_key(image[layout.TC], image[layout.CURVE_SPAN], T))
+    return segment_curves(advance(section(image, layout.CURVE), start), T - image[layout.TC])
 
 
 @inline

@@ -1,6 +1,7 @@
 """The fast path of a pure table in the dome and on its edge, from the saturation curve alone.
 
-Every property is linear in the volume there, so T is the only unknown to iterate on.
+Every property is linear in the volume there, so T is the only unknown to iterate on. From a pressure it
+starts at the BOILING section: BOILING_TERMS coefficients of Tc/T in powers of ln(p/pc), lowest first.
 """
 
 import math
@@ -8,18 +9,28 @@ import math
 from lookup.kernels import layout
 from lookup.kernels import record as field
 from lookup.kernels.codes import INTERPOLATED, LIQUID, TWO_PHASE
-from lookup.kernels.machine.compiler import Routine, call, inline
-from lookup.kernels.machine.memory import Pointer, as_integers, bits, from_bits, scratch
+from lookup.kernels.layout import section
+from lookup.kernels.machine.compiler import NOT_LOADED, Routine, call, inline
+from lookup.kernels.machine.memory import Pointer, advance, as_integers, bits, from_bits, scratch
+from lookup.kernels.machine.tuples import load_numbers
 from lookup.kernels.machine.vectors import prefer_wide_vectors
 from lookup.kernels.numerics.elementary import log
-from lookup.kernels.numerics.polynomials import Curved
+from lookup.kernels.numerics.polynomials import Curved, series
 from lookup.kernels.pairs import inputs_of, pair_of
-from lookup.kernels.physics.dome import ON_EDGE, Dome, density_of_quality, saturation_curve
+from lookup.kernels.physics.dome import (
+    ON_EDGE,
+    Dome,
+    curve_key,
+    density_of_quality,
+    segment_curves,
+    segment_of,
+)
 from lookup.kernels.physics.limits import exact_zone, in_zone, inside, range_at
 from lookup.kernels.physics.thermo import basic_of, lever, two_phase_jet, variable
 from lookup.kernels.record import BLOCK, DEFERRED, FIRST_INPUT, SECOND_INPUT, STRIDE, store_jet
 from lookup.kernels.tables.interpolation import SATURATED
 
+BOILING_TERMS = 12
 _MAX_STEPS = 8
 _T_TOLERANCE, _T_ROUNDING = 2e-12, 4e-15  # of the distance from Tc, and of T
 _LAST_BIT = 2.4e-16  # from p, T must be right to its last bit: (p, T) is then known to be saturated
@@ -34,10 +45,18 @@ def _dome(rows: Pointer, i: int) -> Dome:
 
 
 @inline
-def _keep(dome: Dome, rows: Pointer, i: int) -> None:
-    rows[_RHO_L + i], rows[_RHO_V + i] = dome.rho_l, dome.rho_v
-    rows[_P + i], rows[_P_T + i], rows[_P_TT + i] = dome.p
-    rows[_G + i], rows[_G_T + i], rows[_G_TT + i] = dome.g
+def _read_curve(image: Pointer, count: int, waiting: Pointer, block: Pointer, rows: Pointer) -> None:
+    """Fill `rows` for the states that are `waiting`. Two short loops overlap better than one long one."""
+    Tc, span, curve = image[layout.TC], image[layout.CURVE_SPAN], section(image, layout.CURVE)
+    starts = as_integers(scratch(BLOCK))
+    for k in range(count):
+        starts[k] = segment_of(image, curve_key(Tc, span, block[field.T * STRIDE + waiting[k]]))
+    for k in range(count):
+        i = waiting[k]
+        liquid, vapor, p, g = segment_curves(advance(curve, starts[k]), block[field.T * STRIDE + i] - Tc)
+        rows[_RHO_L + i], rows[_RHO_V + i] = liquid.value, vapor.value
+        rows[_P + i], rows[_P_T + i], rows[_P_TT + i] = p
+        rows[_G + i], rows[_G_T + i], rows[_G_TT + i] = g
 
 
 @inline
@@ -81,16 +100,16 @@ def _find_temperatures(
     Tc, Pc, low = image[layout.TC], image[layout.PC], image[layout.T_MIN]
     high, waiting = min(image[layout.T_MAX], from_bits(bits(Tc) - 1)), as_integers(scratch(BLOCK))
     given = FIRST_INPUT if first == field.P else SECOND_INPUT
+    boiling = load_numbers(section(image, layout.BOILING), BOILING_TERMS)
     for i in range(count if first == field.P or second == field.P else 0):
-        block[field.T * STRIDE + i] = Tc / (1.0 - log(block[given * STRIDE + i] * (1.0 / Pc)) * (1.0 / 7.0))
+        block[field.T * STRIDE + i] = Tc / series(boiling, log(block[given * STRIDE + i] * (1.0 / Pc)))
     for i in range(count):
         T = block[(FIRST_INPUT if first == field.T else field.T) * STRIDE + i]
         held = (T if high > T else high) if low < T else low
         block[field.T * STRIDE + i], rows[_STEP + i], waiting[i] = held, T - held, i
     left = count
     for _ in range(_MAX_STEPS):
-        for k in range(left):
-            _keep(saturation_curve(image, block[field.T * STRIDE + waiting[k]]), rows, waiting[k])
+        _read_curve(image, left, waiting, block, rows)
         if first == field.T:
             return
         _steps(first, second, Tc, count, block, rows)
@@ -146,6 +165,8 @@ def _saturated_phases(image: Pointer, count: int, block: Pointer, rows: Pointer)
 def boil_block(image: Pointer, request: int, size: float, _: float, __: float, block: Pointer) -> int:
     """Solve states as two-phase, from the guesses in the row T. Returns how many are DEFERRED."""
     (first, second), count, rows = inputs_of(pair_of(request)), int(size), scratch(_SCRATCH)
+    if not image[layout.BOILING]:
+        return NOT_LOADED
     _find_temperatures(image, first, second, count, block, rows)
     if second == field.PHASE:
         deferred = _saturated_phases(image, count, block, rows)

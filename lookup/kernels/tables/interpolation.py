@@ -10,7 +10,7 @@ from lookup.kernels.machine.compiler import Routine, call, inline
 from lookup.kernels.machine.memory import Pointer, advance, as_integers, scratch
 from lookup.kernels.machine.tuples import load
 from lookup.kernels.machine.vectors import WIDE, prefer_wide_vectors
-from lookup.kernels.numerics.polynomials import PATCH, REDUCED, Derivatives, finish_patches, reduce_patch
+from lookup.kernels.numerics.polynomials import ORDER, PATCH, Derivatives, finish_patches, reduce_patch
 from lookup.kernels.physics.dome import ON_EDGE, saturation_curve
 from lookup.kernels.physics.equilibrium import ON_DOME, one_phase_label
 from lookup.kernels.physics.limits import densest, exact_zone, in_corner, in_zone, inside, range_at
@@ -34,7 +34,7 @@ _REACH = 1e-6  # a carry errs by the square of this
 _CLEARANCE = 0.01  # of its relative distance from the dome, a state may be carried this part
 _NO_LEAF = -3  # out of range, or in the exact zone
 _GROUP = 32  # states whose reduced patches fit in the fastest cache together
-_REDUCED, _KEYS = _GROUP * REDUCED, 2 * BLOCK
+_REDUCED, _KEYS = _GROUP * 4 * ORDER, 2 * BLOCK
 
 
 @Routine
@@ -80,14 +80,14 @@ def _find_leaves(image: Pointer, count: int, block: Pointer, leaves: Pointer, fl
 def _evaluate_cells(image: Pointer, third: bool, count: int, block: Pointer, leaves: Pointer) -> None:
     """Every state's one-phase jet: along T one state at a time, then along rho eight at a time."""
     prefer_wide_vectors()
-    cells = section(image, layout.CELLS)
+    cells, size = section(image, layout.CELLS), (4 if third else 3) * ORDER
     reduced, offsets, g0 = scratch(_REDUCED), scratch(BLOCK), scratch(BLOCK)
     for first in range(0, count, _GROUP):
         last = min(first + _GROUP, count)
         for i in range(first, last):
             cell = max(leaves[i] >> 1, 0)  # a state with no cell takes any, and is overwritten later
             patch, centre = advance(cells, PATCH * cell), centre_of(image, cell)
-            dT, target = block[field.T * STRIDE + i] - centre.T, advance(reduced, REDUCED * (i - first))
+            dT, target = block[field.T * STRIDE + i] - centre.T, advance(reduced, size * (i - first))
             if third:
                 reduce_patch(patch, dT, target, 3)
             else:
@@ -96,10 +96,10 @@ def _evaluate_cells(image: Pointer, third: bool, count: int, block: Pointer, lea
             g0[i] = centre.g
         for i in range(last, last + -last % WIDE):  # so that the idle lanes hold no subnormal rubbish
             offsets[i] = 0.0
-            for k in range(REDUCED):
-                reduced[REDUCED * (i - first) + k] = 0.0
+            for k in range(size):
+                reduced[size * (i - first) + k] = 0.0
         for i in range(first, last, WIDE):
-            source, y = advance(reduced, REDUCED * (i - first)), advance(offsets, i)
+            source, y = advance(reduced, size * (i - first)), advance(offsets, i)
             jets, thirds = advance(block, field.P * STRIDE + i), advance(block, field.THIRD * STRIDE + i)
             if third:
                 finish_patches(source, y, jets, thirds, STRIDE, 3)

@@ -134,12 +134,18 @@ def _boil(
     if not wet:
         return total
     _pack(block, wet, homes, spare)
-    loaded = call(image[layout.BOIL_BLOCK], image, request, wet, 0.0, 0.0, spare) != NOT_LOADED
+    in_place = wet == total  # then the copy only keeps the guesses
+    work = block if in_place else spare
+    failed = call(image[layout.BOIL_BLOCK], image, request, wet, 0.0, 0.0, work)
+    if in_place and not failed:
+        return 0
     for k in range(wet):
-        if loaded and spare[field.STATUS * STRIDE + k] != DEFERRED:
-            _send_home(spare, k, block, homes[k])
-        else:
+        if failed == NOT_LOADED or work[field.STATUS * STRIDE + k] == DEFERRED:
             signs[homes[k]] = 0
+            for name in range(field.RHO + 1 if in_place else 0):
+                block[name * STRIDE + k] = spare[name * STRIDE + k]
+        elif not in_place:
+            _send_home(spare, k, block, homes[k])
     for i in range(total):
         homes[left] = i
         left += signs[i] == 0
