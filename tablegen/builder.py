@@ -216,7 +216,12 @@ def build(
     plan = make_plan(loaded)
     fingerprint = tiles.fingerprint_of(plan)
     columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), Progress.get_default_columns()[-1])
-    bar = Progress(*columns, console=Console(stderr=True), disable=not progress, redirect_stdout=False)
+    bar = Progress(
+        *columns,
+        console=Console(stderr=True, quiet=not progress),
+        disable=not progress,
+        redirect_stdout=False,
+    )
     with _explained(path), claim(path, fingerprint) as workspace:
         check_output(path, force)  # another build may have finished since
         _check_space(plan, workspace)

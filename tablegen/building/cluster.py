@@ -36,6 +36,7 @@ MAX_WORKERS = 1024
 RESUMES = "the same command resumes from the finished tiles"
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 2.0
+_CLIENT_CLOSED = getattr(distributed.client, "ClosedClientError", CancelledError)  # older Dask lacks it
 _BACKLOG = 3  # tiles in flight for each worker thread: this bounds the memory of a slow writer's cluster
 _FETCHED_TOGETHER = 4
 _MAX_SCHEDULER_FILE = 1 << 24
@@ -54,7 +55,7 @@ def _cluster_faults() -> Iterator[None]:
         yield
     except KilledWorker:
         raise BuildError("workers keep dying on one tile: see their logs, or give them more memory") from None
-    except (CancelledError, OSError, distributed.client.ClosedClientError):
+    except (CancelledError, OSError, _CLIENT_CLOSED):
         raise BuildError(f"lost the Dask scheduler: {RESUMES}") from None
 
 

@@ -1,7 +1,6 @@
 """How much one request may ask, and how much the service takes on at once."""
 
 import asyncio
-import contextlib
 from collections.abc import AsyncIterator
 
 from fastapi import HTTPException
@@ -97,15 +96,19 @@ class Admission:
         async def send_or_give_up(message: Message) -> None:
             await asyncio.wait_for(send(message), IDLE_SECONDS)
 
-        await self.app(scope, replay, send_or_give_up)
+        try:
+            await self.app(scope, replay, send_or_give_up)
+        except* (ClientDisconnect, TimeoutError):
+            pass  # nobody is left to answer
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self.app(scope, receive, send)
         request = object()
         try:
-            with contextlib.suppress(ClientDisconnect, TimeoutError):  # nobody is left to answer
-                await self._pass_on(await self._body(request, scope, receive), scope, receive, send)
+            await self._pass_on(await self._body(request, scope, receive), scope, receive, send)
+        except ClientDisconnect:
+            pass
         except HTTPException as refusal:
             answer = JSONResponse({"detail": refusal.detail}, refusal.status_code, refusal.headers)
             await answer(scope, receive, send)
