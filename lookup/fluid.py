@@ -1,6 +1,5 @@
 """The calls that tables and exact models share."""
 
-import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -71,11 +70,13 @@ class Fluid(Solver):
 
     @property
     def p_range(self) -> tuple[float, float]:
-        """A pure fluid's lowest pressure in range, and the highest at which its model is valid, in Pa."""
-        limit = max(self._constant("validity").pressure.value, default=math.inf)
-        rho = [self.rho_range[0], float(self.definition.range.densest_at(self.T_range[1]))]
-        low, high = self.model.state(T=self.T_range, rho=rho, props="p").p.tolist()
-        return low, min(high, limit)
+        """A pure fluid's lowest pressure in range, and the highest that its equation holds for, in Pa."""
+        valid = max(self._constant("validity").pressure.value, default=None)
+        if (high := getattr(self.definition, "highest_pressure", None) or valid) is None:
+            high = self.model.state(
+                T=self.T_range[1], rho=float(self.definition.range.densest_at(self.T_range[1]))
+            ).p
+        return self.model.state(T=self.T_range[0], rho=self.rho_range[0]).p, high
 
     def triple_point(self) -> TriplePoint:
         """A pure fluid's triple point, whether or not the model's range reaches it."""

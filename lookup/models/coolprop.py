@@ -184,6 +184,7 @@ def sections(fluid: str) -> Part:
         "reference": _equation(fluid),
         "molar_mass": described["EOS"][0]["molar_mass"],
         "acentric_factor": described["EOS"][0]["acentric"],
+        "highest_pressure": float(described["EOS"][0]["p_max"]),
         "validity": _validity(fluid),
     }
     if tension := described["ANCILLARIES"].get("surface_tension"):

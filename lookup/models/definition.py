@@ -176,6 +176,7 @@ class PureFluid(Definition):
     surface_tension: SurfaceTension | None = None
     acentric_factor: float | None = None
     triple_point: TriplePoint | None = None
+    highest_pressure: PositiveFloat | None = None  # that its equation is stated to hold for
 
     @model_validator(mode="after")
     def _in_si_units(self) -> Self:

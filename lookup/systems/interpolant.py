@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from lookup.kernels import layout, pairs
 from lookup.kernels.machine.memory import LINE
 from lookup.kernels.numerics.polynomials import ORDER
-from lookup.kernels.physics.tiles import TILE, Tiling
+from lookup.kernels.physics.tiles import STRIPS, TILE, Tiling
 from lookup.kernels.tables import cells
 from lookup.kernels.tables.guesses import AXIS, GuessAxis
 from lookup.properties import PAIRS
@@ -53,7 +53,7 @@ class Interpolant:
     ``roots`` (T bins, rho bins, 4), ``leaves``, ``centres`` (cells, 4) and ``cells`` (cells, [8,] 8, 8).
 
     The rest only make lookups faster, and may be missing: ``guess_axes_<pair>`` (2, 8) and ``guess_<pair>``
-    ([x,] nodes, nodes, 2) for the GUESSED_PAIRS, and the ``tiling`` (5) and ``tiles`` of transport.
+    ([x,] nodes, nodes, 2) for the GUESSED_PAIRS, and for transport ``tiling`` (5), ``strips`` and ``tiles``.
     """
 
     arrays: Mapping[str, NDArray[Any]]
@@ -102,7 +102,7 @@ class Interpolant:
         for pair, code in GUESSED_PAIRS.items():
             if f"guess_{pair}" in self.arrays:
                 found[layout.GUESSES + 2 * code] = self._guesses(pair, mixed)
-        if "tiles" in self.arrays:
+        if "strips" in self.arrays:
             found[layout.BACKGROUNDS] = self._tiles()
         return found
 
@@ -124,5 +124,6 @@ class Interpolant:
             0 <= tiling.depth <= MAX_DEPTH and 0 <= tiling.first_row < 2**24 and (numbers[:4] % 1 == 0).all()
         )
         _require(sound and min(tiling.rows, tiling.columns) >= 1, "tiling is unsound")
+        strips = self._checked("strips", np.float64, STRIPS, ORDER, gaps=True)
         tiles = self._checked("tiles", np.float64, int(tiling.rows), int(tiling.columns), TILE, gaps=True)
-        return np.concatenate([np.pad(numbers, (0, LINE - len(numbers))), tiles.ravel()])
+        return np.concatenate([np.pad(numbers, (0, LINE - len(numbers))), strips.ravel(), tiles.ravel()])

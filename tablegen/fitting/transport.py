@@ -12,13 +12,13 @@ from lookup.kernels.machine.compiler import Routine
 from lookup.kernels.machine.memory import Pointer
 from lookup.kernels.numerics.polynomials import ORDER
 from lookup.kernels.physics import backgrounds
-from lookup.kernels.physics.tiles import MANTISSA, Tiling
+from lookup.kernels.physics.tiles import MANTISSA, STRIPS, Tiling
 from lookup.systems.curve import NODES
 from tablegen.fitting.cell import leave_dome
 from tablegen.fitting.targets import Array
 
 _TOLERANCE = 1e-8  # relative
-_TILINGS = ((1, 8), (1, 16), (2, 16), (2, 32), (3, 32), (3, 64))  # (depth, columns), until one is enough
+_TILINGS = ((2, 8), (2, 16), (3, 8), (3, 16), (3, 32), (4, 32))  # (depth, columns), until one is enough
 _ENOUGH = 0.98  # of the one-phase states; the formulas answer for the rest
 _PLACES = 0.5 * np.append(NODES, [-1.0, 0.0, 1.0])
 _FROM_NODES = np.linalg.inv(polynomial.polyvander(_PLACES[:ORDER], ORDER - 1))
@@ -54,16 +54,11 @@ def _fit(model: Model, depth: int, columns: int) -> tuple[Tiling, Array, float]:
     width = model.rho_range[1] * (1.0 + 1e-12) / columns
     T = edges[:-1, None, None, None] + np.diff(edges)[:, None, None, None] * (_PLACES[:, None] + 0.5)
     rho = width * (np.arange(columns)[:, None, None] + _PLACES + 0.5)
-    viscosity, conductivity, slope = np.moveaxis(model.image.apply(_formulas, 3, T, rho), -1, 0)
+    viscosity, conductivity, _ = np.moveaxis(model.image.apply(_formulas, 3, T, rho), -1, 0)
     if model.lacks("conductivity"):
         conductivity = np.zeros_like(viscosity)
-    (first_patch, first_error), (second_patch, second_error), (line, line_error) = map(
-        _patches, (viscosity, conductivity, slope)
-    )
-    good = (np.maximum(first_error, second_error) < _TOLERANCE) & (
-        line_error < _TOLERANCE * slope.min(axis=(-2, -1))
-    )
-    tiles = np.concatenate([first_patch, second_patch, line[..., :1, :]], axis=-2).reshape(*good.shape, -1)
+    patches, errors = _patches(np.stack([viscosity, conductivity], axis=2))
+    good, tiles = errors.max(axis=-1) < _TOLERANCE, patches.reshape(*patches.shape[:2], -1)
     T, rho = np.clip(T[..., -2, 0], *model.T_range), rho[:, 0, -2]
     used = (leave_dome(model, T, rho, 0.0, 1) == rho) & (rho <= model.definition.range.densest_at(T))
     weights = used * np.diff(np.clip(edges, *model.T_range))[:, None]
@@ -75,8 +70,15 @@ def _fit(model: Model, depth: int, columns: int) -> tuple[Tiling, Array, float]:
     )
 
 
+def _strips(model: Model, tiling: Tiling) -> Array:
+    rho = (np.arange(STRIPS)[:, None, None] + _PLACES + 0.5) * tiling.columns / (STRIPS * tiling.per_rho)
+    slope = model.image.apply(_formulas, 3, np.full((len(_PLACES), 1), model.T_range[1]), rho)[..., 2]
+    patches, error = _patches(slope)
+    return np.where((error < _TOLERANCE * slope.min(axis=(1, 2)))[:, None], patches[:, 0], np.nan)
+
+
 def transport_tiles(model: Model) -> dict[str, NDArray[Any]]:
-    """The arrays ``tiling`` and ``tiles``; none if the fluid has no transport properties."""
+    """The arrays ``tiling``, ``strips`` and ``tiles``; none if the fluid has no transport properties."""
     if layout.TRANSPORT not in model.image.sections:
         return {}
     for depth, columns in _TILINGS:
@@ -84,4 +86,4 @@ def transport_tiles(model: Model) -> dict[str, NDArray[Any]]:
             tiling, tiles, share = _fit(model, depth, columns)
         if share >= _ENOUGH:
             break
-    return {"tiling": np.array(tiling), "tiles": tiles}
+    return {"tiling": np.array(tiling), "strips": _strips(model, tiling), "tiles": tiles}

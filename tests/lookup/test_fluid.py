@@ -269,3 +269,16 @@ def test_a_lookup_loads_no_builder_library(store_path):
             [sys.executable, "-c", code, store_path(name)], capture_output=True, text=True, check=True
         )
         assert not {"tablegen", "dask", "xarray", "CoolProp"} & set(loaded.stdout.split())
+
+
+def test_constants_are_those_of_the_reference_equation(table):
+    water = table("water-wide")
+    assert water.molar_mass == pytest.approx(0.018015268, rel=1e-12)  # IAPWS R6-95, as are the next three
+    assert water.gas_constant == pytest.approx(461.51805, rel=1e-9)
+    assert water.triple_point() == pytest.approx((273.16, 611.655), rel=1e-6)
+    assert water.p_range[0] < 1.0 and water.p_range[1] == 1e9
+    assert water.acentric_factor == pytest.approx(0.3443, abs=1e-4)
+    assert water.state(T=373.15, quality=0.0).surface_tension == pytest.approx(58.91e-3, rel=2e-3)  # R1-76
+    assert np.isnan(water.state(T=700.0, rho=100.0).surface_tension)
+    with pytest.raises(ValueError, match="is a mixture"):
+        _ = lookup.model("co2-ethane").molar_mass

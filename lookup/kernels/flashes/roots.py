@@ -1,7 +1,7 @@
 """The pairs that several states may share: (T, h), (T, s), and rho, h or s with a quality.
 
 Each leaves one unknown: rho along an isotherm, or T along a line of constant quality. The path is sampled
-at nodes close enough that the input turns round at most once between two of them.
+at nodes close enough that a cubic between two of them shows where the input turns round.
 """
 
 import math
@@ -24,8 +24,8 @@ from lookup.kernels.record import SOLVED
 MAX_ROOTS = 8
 FAILED = -2
 
-_MAX_NODES = 56
-_EVEN_NODES, _CLOSING_NODES = 32, 20  # in T; the closing ones approach Tc by factors of four
+_MAX_NODES = 80
+_EVEN_NODES, _CLOSING_NODES = 32, 40  # in T; each closing one halves the distance to Tc
 _VAPOR_NODES, _LIQUID_NODES, _FLUID_NODES = 3, 6, 12
 _DILUTE = 1e-4  # of rho_c
 _SAME_ROOT = 1e-9
@@ -122,6 +122,31 @@ def _listed(found: Pointer, count: int, position: float) -> int:
 
 
 @kernel
+def _between(image: Pointer, path: _Path, before: _Sample, after: _Sample, found: Pointer, count: int) -> int:
+    """Add the roots between two samples, where the input turns round once at most. Returns the new count."""
+    if before.miss * before.slope <= 0.0 <= after.miss * after.slope and before.slope * after.slope < 0.0:
+        turn = _turning_point(image, path, before, after)
+        if _crosses(before, turn):
+            count = _listed(found, count, _root(image, path, before, turn))
+        elif abs(turn.miss) <= turn.slack and not _crosses(turn, after):
+            count = _listed(found, count, turn.position)
+        before = turn
+    return _listed(found, count, _root(image, path, before, after)) if _crosses(before, after) else count
+
+
+@inline
+def _flattest(before: _Sample, after: _Sample) -> float:
+    """Where the cubic through two samples that slope alike is flattest, if it is nearly flat; else NaN."""
+    width = after.position - before.position
+    chord = (after.miss - before.miss) / width
+    linear = 3.0 * chord - 2.0 * before.slope - after.slope
+    share = -linear / (3.0 * (before.slope + after.slope - 2.0 * chord))
+    flat = (before.slope + linear * share) / before.slope < 0.5 and before.slope * after.slope > 0.0
+    near = abs(before.miss) < width * (abs(before.slope) + abs(after.slope))
+    return before.position + share * width if flat and near and 0.0 < share < 1.0 else math.nan
+
+
+@kernel
 def _spread(nodes: Pointer, count: int, low: float, high: float, parts: int) -> int:
     """Add evenly spaced nodes from low to high. Returns how many there now are."""
     for k in range(parts + 1 if low <= high else 0):
@@ -162,7 +187,7 @@ def _temperatures(image: Pointer, nodes: Pointer) -> int:
     low, high = image[layout.T_MIN], min(image[layout.T_MAX], image[layout.TC])
     count = _spread(nodes, 0, low, high, _EVEN_NODES)
     for _ in range(_CLOSING_NODES if count else 0):
-        nodes[count - 1], nodes[count] = high - 0.25 * (high - nodes[count - 2]), high
+        nodes[count - 1], nodes[count] = high - 0.5 * (high - nodes[count - 2]), high
         count += 1
     return count
 
@@ -189,15 +214,11 @@ def find_roots(image: Pointer, request: int, a: float, b: float, x: float, found
         receding = before.miss * before.slope >= 0.0 or not _crosses(before, after)
         if k == 1 and abs(before.miss) <= before.slack and receding:
             count = _listed(found, count, before.position)
-        if before.miss * before.slope <= 0.0 <= after.miss * after.slope and before.slope * after.slope < 0.0:
-            turn = _turning_point(image, path, before, after)
-            if _crosses(before, turn):
-                count = _listed(found, count, _root(image, path, before, turn))
-            elif abs(turn.miss) <= turn.slack and not _crosses(turn, after):
-                count = _listed(found, count, turn.position)
-            before = turn
-        if _crosses(before, after):
-            count = _listed(found, count, _root(image, path, before, after))
+        flattest = _flattest(before, after) if path.on_dome else math.nan
+        if not math.isnan(flattest):
+            middle = _sample(image, path, flattest)
+            before, count = middle, _between(image, path, before, middle, found, count)
+        count = _between(image, path, before, after, found, count)
         if (
             k == size - 1
             and abs(after.miss) <= after.slack

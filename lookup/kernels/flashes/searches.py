@@ -84,16 +84,21 @@ def across_isochores(
         residual = rho * (h - a - T * (s - b)) if pair == codes.H_S else record[field.P] - a
         rounding = 2e-15 * rho * (abs(h) + T * abs(s)) if pair == codes.H_S else 0.0
         slope = dp_drho
-        if miss > 0.0 and limits.T_max > T and pair != codes.H_S:  # along a cut hot corner, p might fall
-            residual += miss * abs(dp_dT)
+        # Along a cut hot corner the residual may fall, but the root can only be at a lower density.
+        _low, high = isochore_ends(image, rho, limits)
+        cornered = limits.T_max > high and high * (1.0 - slack) <= T and pair != codes.P_T
         if miss == 0.0 and pair != codes.P_T:
             slope += T * (dp_dT / rho) ** 2 / cv
             slope -= state.p * dp_dT / (rho * rho * cv) if pair == codes.P_U else 0.0
         elif miss != 0.0 and abs(residual) <= rounding + 1e-3 * slack * T * dp_dT:
             # On the range's edge isotherms the residual is flat across the dome: the lever rule decides.
             residual, slope = miss * cv / T, dp_dT / (rho * rho)
-        search = bracket.proceed(search, residual, slope, _RHO_TOLERANCE)
+        search = bracket.proceed(
+            search, abs(residual) if cornered and miss else residual, slope, _RHO_TOLERANCE
+        )
         if search.outcome != bracket.SEARCHING:
-            beyond = search.outcome == bracket.AT_BOUND and abs(residual) > 10.0 * slack * rho * slope
+            beyond = (search.outcome == bracket.AT_BOUND or cornered) and abs(
+                residual
+            ) > 10.0 * slack * rho * slope
             return OUT_OF_RANGE if beyond or abs(miss) > slack * T else int(record[field.STATUS])
     return NOT_CONVERGED

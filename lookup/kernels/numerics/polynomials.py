@@ -127,12 +127,11 @@ def finish_patches(_: Any, reduced: Any, y: Any, out: Any, third: Any, stride: A
 
 @intrinsic
 def tile_values(_: Any, coefficients: Any, x: Any, y: Any) -> Any:
-    """The values at (x, y) of two patches and then one polynomial in y, which lie one after another."""
+    """The values at (x, y) of two patches, which lie one after another."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         v, half, (source, x, y) = Lanes(builder, ORDER), Lanes(builder), arguments
         rows = [_down_rows(v, source, start, ORDER, v.splat(x))[0] for start in (0, PATCH)]
-        rows.append(v.load(source, 2 * PATCH))
         y, one = half.splat(y), VECTOR([1.0] * LANES)
         y2 = half.times(y, y)
         powers = half.times(half.pick(one, y, [0, 5, 2, 7]), half.pick(one, y2, [0, 1, 6, 7]))
@@ -140,11 +139,9 @@ def tile_values(_: Any, coefficients: Any, x: Any, y: Any) -> Any:
             half.fma(v.pick(r, r, [4, 5, 6, 7]), half.times(y2, y2), v.pick(r, r, [0, 1, 2, 3])) for r in rows
         )
         terms = [half.times(row, powers) for row in folded]
-        return context.make_tuple(
-            builder, signature.return_type, half.unpack(half.sums([*terms, terms[0]]), 3)
-        )
+        return context.make_tuple(builder, signature.return_type, half.unpack(half.sums(terms * 2), 2))
 
-    return types.UniTuple(types.float64, 3)(DOUBLES, types.float64, types.float64), generate
+    return types.UniTuple(types.float64, 2)(DOUBLES, types.float64, types.float64), generate
 
 
 @intrinsic

@@ -12,7 +12,7 @@ READS = [
     name
     for name in vars(CP.AbstractState)
     if not name.startswith("_") and not any(word in name for word in WITH_ARGUMENTS)
-    if name not in ("pmax", *CP.constants.UNSUPPORTED_METHODS)
+    if name not in CP.constants.UNSUPPORTED_METHODS
 ]
 
 
