@@ -7,8 +7,17 @@ from lookup.kernels import record as field
 from lookup.kernels.machine.compiler import NOT_LOADED, Routine, call, inline
 from lookup.kernels.machine.memory import Pointer, scratch
 from lookup.kernels.machine.vectors import prefer_wide_vectors
-from lookup.kernels.pairs import choice_of, has_several_roots, imposed_of, is_saturated, pair_of
+from lookup.kernels.pairs import (
+    WANTS_COMPOSITION,
+    choice_of,
+    has_several_roots,
+    imposed_of,
+    inputs_of,
+    is_saturated,
+    pair_of,
+)
 from lookup.kernels.physics.dome import is_tie
+from lookup.kernels.physics.equilibrium import STABLE
 from lookup.kernels.physics.thermo import basic_of
 from lookup.kernels.record import DEFERRED, FIRST_INPUT, SECOND_INPUT, SOLVED, STRIDE, load_jet, store_basic
 
@@ -50,6 +59,30 @@ def _defer_other_phase(image: Pointer, request: int, count: int, block: Pointer)
     return changed
 
 
+@inline
+def _add_composition(image: Pointer, count: int, block: Pointer, record: Pointer) -> None:
+    """A mixture's fast paths leave out zeta and the compositions of its phases."""
+    for i in range(count):
+        if block[field.STATUS * STRIDE + i] != DEFERRED:
+            T, rho, x = (
+                block[field.T * STRIDE + i],
+                block[field.RHO * STRIDE + i],
+                block[field.X * STRIDE + i],
+            )
+            call(image[layout.SURFACE], image, STABLE, T, rho, x, record)
+            for name in range(field.ZETA, SOLVED):
+                block[name * STRIDE + i] = record[name]
+
+
+@inline
+def _echo_energy(name: int, given: int, count: int, block: Pointer) -> None:
+    """An interpolated state has the very u, h or s that it was given, as it has the p."""
+    prefer_wide_vectors()
+    for i in range(count if field.U <= name <= field.S else 0):
+        if block[field.STATUS * STRIDE + i] == codes.INTERPOLATED:
+            block[name * STRIDE + i] = block[given * STRIDE + i]
+
+
 @Routine
 def solve_block(image: Pointer, request: int, size: float, _: float, __: float, block: Pointer) -> int:
     """Fill the basic fields from the rows FIRST_INPUT, SECOND_INPUT and X. Returns how many states failed."""
@@ -62,7 +95,9 @@ def solve_block(image: Pointer, request: int, size: float, _: float, __: float, 
     elif ties or imposed_of(request):
         deferred += _defer_other_phase(image, request, count, block)
     failed = 0
-    record = scratch(SOLVED)
+    record, (first, second) = scratch(SOLVED), inputs_of(pair_of(request))
+    if request & WANTS_COMPOSITION and image[layout.IS_MIXTURE]:
+        _add_composition(image, count, block, record)
     for i in range(count if deferred else 0):
         if block[field.STATUS * STRIDE + i] == DEFERRED:
             record[field.T], record[field.RHO] = block[field.T * STRIDE + i], block[field.RHO * STRIDE + i]
@@ -74,4 +109,6 @@ def solve_block(image: Pointer, request: int, size: float, _: float, __: float, 
             for name in range(SOLVED):
                 block[name * STRIDE + i] = record[name]
     _basic_properties(block, count)
+    _echo_energy(first, FIRST_INPUT, count, block)
+    _echo_energy(second, SECOND_INPUT, count, block)
     return failed

@@ -19,9 +19,8 @@ from lookup.systems.interpolant import GUESSED_PAIRS
 from lookup.table import Table
 from tablegen.fitting.targets import Array
 
-_MAX_NODES = {"p_T": 80_000, "rho_p": 80_000}
-_USUAL_NODES, _MIXTURE_NODES, _SLICES = 60_000, 1_200, 11
-_FINEST = 5
+_MAX_NODES, _MIXTURE_NODES, _SLICES = 100_000, 1_200, 11
+_FINEST = 6
 _DILUTE = 1e-4  # of rho_c; in a thinner gas the slope of h is lost in the table's error
 _TINY = 1e-37  # a guess keeps its sign for other uses, so its size is never 0
 
@@ -123,7 +122,7 @@ def first_guesses(table: Table) -> dict[str, NDArray[Any]]:
         if table.is_mixture and names[0] == "T":
             continue
         axes = [(*_axis(table, name, pair, states[name]), states[name]) for name in names]
-        budget = _MIXTURE_NODES if table.is_mixture else _MAX_NODES.get(pair, _USUAL_NODES)
+        budget = _MIXTURE_NODES if table.is_mixture else _MAX_NODES
         for depth in range(_FINEST, -1, -1):
             (first_a, a), (first_b, b) = (_nodes(axis, bins, depth, values) for axis, bins, values in axes)
             if len(a) * len(b) <= budget:

@@ -14,12 +14,11 @@ from lookup.kernels.binary.potential import composition, effective_energy, ideal
 from lookup.kernels.binary.surface import write_state
 from lookup.kernels.codes import INTERPOLATED, NOT_CONVERGED
 from lookup.kernels.layout import section
-from lookup.kernels.machine.compiler import NOT_LOADED, Routine, call, inline, kernel
+from lookup.kernels.machine.compiler import Routine, call, inline, kernel
 from lookup.kernels.machine.memory import LINE, Pointer, advance, as_integers, prefetch, scratch
 from lookup.kernels.machine.tuples import add
 from lookup.kernels.numerics.octaves import fraction_key
 from lookup.kernels.numerics.polynomials import ORDER, PATCH, patch_derivatives, slice_at, slice_slope_at
-from lookup.kernels.pairs import WANTS_COMPOSITION
 from lookup.kernels.physics.equilibrium import STABLE, one_phase_label
 from lookup.kernels.physics.limits import (
     LINE_T,
@@ -164,8 +163,6 @@ def _find_leaves(image: Pointer, given: bool, count: int, block: Pointer, leaves
 @Routine
 def lookup_block(image: Pointer, request: int, size: float, _: float, __: float, block: Pointer) -> int:
     """Look up a block of states, but not their zeta. Returns how many are DEFERRED."""
-    if request >= 0 and request & WANTS_COMPOSITION:
-        return NOT_LOADED
     count, cells, leaves = int(size), section(image, layout.CELLS), as_integers(scratch(BLOCK))
     _find_leaves(image, request < 0, count, block, leaves)
     deferred, record = 0, scratch(SOLVED)

@@ -14,7 +14,7 @@ from lookup.kernels.machine.compiler import NOT_LOADED, Routine, call, inline, k
 from lookup.kernels.machine.memory import Pointer, advance, as_integers, scratch
 from lookup.kernels.machine.tuples import load
 from lookup.kernels.machine.vectors import prefer_wide_vectors
-from lookup.kernels.pairs import WANTS_COMPOSITION, choice_of, inputs_of, pair_of
+from lookup.kernels.pairs import choice_of, inputs_of, pair_of
 from lookup.kernels.physics.limits import Limits, inside, range_at
 from lookup.kernels.physics.thermo import basic_of, carried, newton_step, variable
 from lookup.kernels.record import (
@@ -160,9 +160,7 @@ def invert_block(image: Pointer, request: int, size: float, _: float, __: float,
     are left are packed into a second block.
     """
     (first, second), total, Tc = inputs_of(pair_of(request)), int(size), image[layout.TC]
-    if not image[layout.GUESSES + 2 * pair_of(request)] or (
-        request & WANTS_COMPOSITION and image[layout.IS_MIXTURE]
-    ):
+    if not image[layout.GUESSES + 2 * pair_of(request)]:
         return NOT_LOADED
     limits = range_at(image, 1.0, 1.0)
     if image[layout.IS_MIXTURE]:  # its range depends on x, so its lookups do the clipping
