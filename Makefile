@@ -2,13 +2,12 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: tables test check benchmark clean
-.PHONY: slurm fuzz minimums
-.PHONY: transport
+.PHONY: tables test check docs bounds slurm fuzz minimums benchmark sweep transport clean
 
 tables: $(VENV)/has-base
+	$(BIN)/tablegen build co2-wide --force
 	$(BIN)/tablegen build co2 --force
-	$(BIN)/tablegen query outputs/co2.h5 T=305 rho=400
+	$(BIN)/tablegen query outputs/co2-wide.h5 T=305 rho=400
 
 test: $(VENV)/has-test
 	$(BIN)/pytest -n 2 --dist worksteal
@@ -19,12 +18,11 @@ check: $(VENV)/has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: $(VENV)/has-benchmark
-	$(BIN)/python -m benchmarks.compare
-	$(BIN)/python -m benchmarks.ratios
+docs: $(VENV)/has-docs
+	$(BIN)/mkdocs build --strict
 
-transport: $(VENV)/has-base
-	$(BIN)/python docs/scripts/measure_transport.py
+bounds: $(VENV)/has-test
+	CROSSOVER_BOUNDS_CHECKS=1 $(BIN)/pytest tests/bounds
 
 slurm: $(VENV)/has-test
 	tests/slurm/run $(BIN)/pytest tests/slurm
@@ -40,6 +38,15 @@ minimums:
 	grep -oE '"[][A-Za-z0-9,_-]+>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > $(LOWEST)/pins.txt
 	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/pins.txt --editable ".[test]"
 	$(LOWEST)/bin/python -m pytest $(TESTS)
+
+benchmark: $(VENV)/has-benchmark
+	$(BIN)/python -m benchmarks
+
+sweep: $(VENV)/has-base
+	$(BIN)/python -m benchmarks.sweep
+
+transport: $(VENV)/has-base
+	$(BIN)/python docs/scripts/measure_transport.py
 
 clean:
 	rm -rf $(VENV)

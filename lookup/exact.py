@@ -16,6 +16,8 @@ from lookup.systems.curve import Curve
 class Model(Fluid):
     """An exact model over its range. Get one from `lookup.model`.
 
+    Its calls are those of `lookup.fluid.Fluid`.
+
     `definition` and `curve` are all that it takes to make the same model again. With no `curve`, the
     saturation curve is traced and the surface is checked for stability.
     """

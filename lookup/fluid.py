@@ -54,7 +54,7 @@ class Fluid(Solver):
 
     @property
     def molar_mass(self) -> float:
-        """A pure fluid's, in kg/mol."""
+        """A pure fluid's molar mass, in kg/mol."""
         return float(self._constant("molar_mass"))
 
     @property
@@ -65,7 +65,7 @@ class Fluid(Solver):
 
     @property
     def acentric_factor(self) -> float:
-        """A pure fluid's."""
+        """A pure fluid's acentric factor."""
         return float(self._constant("acentric_factor"))
 
     @property
@@ -108,6 +108,10 @@ class Fluid(Solver):
 
         Parameters
         ----------
+        T, rho, p, h, s, u, quality
+            Two of these, in K, kg/m3, Pa, J/kg, J/(kg K), J/kg and kg/kg.
+        x
+            A mixture's mole fraction of its second component.
         props
             Compute only these properties. Derivatives are named like ``"d(rho)/d(h)|p"``,
             ``"d(d(p)/d(rho)|s)/d(rho)|s"`` and, along the saturation curve, ``"d(h)/d(p)|sigma"``.

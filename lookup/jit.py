@@ -107,7 +107,7 @@ def choosing(pair: int, phase: int) -> int:
 
 @inline
 def imposing(pair: int, phase: int) -> int:
-    """The same for ``impose=``."""
+    """A pair to pass in place of `pair`, that acts as ``impose=`` does."""
     return pair + IMPOSED * (0 + phase)
 
 

@@ -20,6 +20,8 @@ class ExactZone(NamedTuple):
 class Table(Fluid):
     """A model with its interpolant, all in memory. Get one from `lookup.open`.
 
+    Its calls are those of `lookup.fluid.Fluid`.
+
     `tolerance` is the relative error in p that the cells were fitted to, and `info` is what the store
     says of itself. Raises ValueError if the interpolant is unsound or the exact zone too small for it.
     """

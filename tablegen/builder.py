@@ -199,7 +199,12 @@ def build(
     wait
         The seconds that a cluster may go without any worker before the build stops.
 
-    Raises `RecipeError` or `lookup.ModelError` for what is asked, and `BuildError` for what goes wrong.
+    Raises
+    ------
+    RecipeError, lookup.ModelError
+        What is asked for is malformed or impossible.
+    BuildError
+        The build was refused, or could not finish.
     """
     if sum(choice is not None for choice in (client, workers, scheduler)) > 1:
         raise ValueError("choose one place to run: a client, local workers or a scheduler")

@@ -13,6 +13,7 @@ _OUTPUTS = {
     "w": CoolProp.ispeed_sound,
     "conductivity": CoolProp.iconductivity,
     "compressibility": CoolProp.iisothermal_compressibility,
+    "fundamental_derivative": CoolProp.ifundamental_derivative_of_gas_dynamics,
 }
 
 

@@ -1,6 +1,5 @@
 """The subcommands, and the one place where an error becomes a message."""
 
-import importlib.metadata
 import itertools
 import logging
 import re
@@ -32,12 +31,14 @@ app.command()(export.export)
 app.command()(export.sources)
 app.command()(serve.serve)
 
-_EXTRAS = {"CoolProp": "wide", "dask_jobqueue": "cluster", "fastapi": "serve", "uvicorn": "serve"}
+_EXTRAS = {"dask_jobqueue": "cluster", "fastapi": "serve", "uvicorn": "serve"}
 
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(f"crossover-tables {importlib.metadata.version('crossover-tables')}")
+        from lookup import __version__
+
+        print(f"crossover-tables {__version__}")
         raise typer.Exit
 
 
