@@ -64,6 +64,8 @@ plugins:
             docstring_section_style: list
             heading_level: 3
             show_root_heading: true
+            show_attribute_values: false
+            show_labels: false
             show_source: false
             show_bases: false
             members_order: source

@@ -104,14 +104,11 @@ class Fluid(Solver):
     ) -> Any:
         """The equilibrium state at one input pair, and for a mixture at the mole fraction `x`.
 
+        Give two of `T` (K), `rho` (kg/m3), `p` (Pa), `h` and `u` (J/kg), `s` (J/(kg K)) and `quality`.
         Floats give a `State` of floats, arrays broadcast, and DataArrays give an xarray Dataset.
 
         Parameters
         ----------
-        T, rho, p, h, s, u, quality
-            Two of these, in K, kg/m3, Pa, J/kg, J/(kg K), J/kg and kg/kg.
-        x
-            A mixture's mole fraction of its second component.
         props
             Compute only these properties. Derivatives are named like ``"d(rho)/d(h)|p"``,
             ``"d(d(p)/d(rho)|s)/d(rho)|s"`` and, along the saturation curve, ``"d(h)/d(p)|sigma"``.

@@ -1,7 +1,6 @@
 """Print the gaps in the fundamental derivative that docs/wide.md gives."""
 
 import numpy as np
-from measure_wide import BEST_KNOWN
 from reference import reference_values
 
 import lookup
@@ -9,6 +8,7 @@ from lookup.models import library
 from tablegen.join.measure import BANDS
 from tablegen.join.surface import distance
 
+SHOWN = ("co2", "water", "propane", "mm", "d6")
 SAMPLES = 30_000
 
 
@@ -31,7 +31,7 @@ def gaps(fluid: str) -> list[float]:
 if __name__ == "__main__":
     found = {fluid: gaps(fluid) for fluid in library.entries()}
     every = np.array(list(found.values()))
-    rows = {fluid: found[fluid] for fluid in (*BEST_KNOWN, "mm", "d6")}
+    rows = {fluid: found[fluid] for fluid in SHOWN}
     rows |= {"median of all": np.median(every, axis=0), "worst of all": every.max(axis=0)}
     for label, row in rows.items():
         print(f"| {label} |", *(f"{gap:.2g} |" for gap in row))
