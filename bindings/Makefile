@@ -21,7 +21,7 @@ c: $(LIBRARY).a $(BUILD)/example_c
 fortran: $(LIBRARY)_fortran.a $(BUILD)/example_fortran
 shared: $(LIBRARY).so
 
-$(BUILD)/%.o: c/%.c $(wildcard c/*.h) | $(BUILD)
+$(BUILD)/%.o: c/%.c $(wildcard c/*.h c/*/*.h) | $(BUILD)
 	$(CC) $(C99) $(CFLAGS) -c $< -o $@
 
 $(BUILD)/module.o: fortran/crossover_tables.f90 | $(BUILD)

@@ -13,7 +13,30 @@ extern "C" {
 #endif
 
 /* Input pairs. The name gives the order of the two values. */
-enum { CXT_T_RHO = 0, CXT_P_T = 1, CXT_P_H = 2, CXT_P_S = 3, CXT_RHO_U = 4 };
+enum {
+    CXT_T_RHO = 0,
+    CXT_P_T = 1,
+    CXT_P_H = 2,
+    CXT_P_S = 3,
+    CXT_RHO_U = 4,
+    CXT_RHO_P = 5,
+    CXT_H_S = 6,
+    CXT_T_QUALITY = 7,
+    CXT_P_QUALITY = 8,
+    CXT_RHO_H = 9,
+    CXT_RHO_S = 10,
+    CXT_P_U = 11,
+    CXT_T_H = 12,
+    CXT_T_S = 13,
+    CXT_RHO_QUALITY = 14,
+    CXT_H_QUALITY = 15,
+    CXT_S_QUALITY = 16
+};
+
+/* Several states may share the inputs of CXT_P_T, and of the pairs from CXT_T_H on. Add one of these to such
+ * a pair to take the densest of them or the thinnest, as in CXT_T_H + CXT_CHOOSE_VAPOR. */
+#define CXT_CHOOSE_LIQUID 256
+#define CXT_CHOOSE_VAPOR 512
 
 /* Phases. One phase at or above Tc is supercritical, whatever its pressure. A failed state is undefined. */
 enum { CXT_UNDEFINED = 0, CXT_LIQUID = 1, CXT_VAPOR = 2, CXT_SUPERCRITICAL = 3, CXT_TWO_PHASE = 4 };
@@ -22,9 +45,9 @@ enum { CXT_UNDEFINED = 0, CXT_LIQUID = 1, CXT_VAPOR = 2, CXT_SUPERCRITICAL = 3, 
 enum {
     CXT_INTERPOLATED = 0,
     CXT_OUT_OF_RANGE = 2,
-    CXT_BAD_INPUT = 3, /* NaN, inf, T, rho or p not positive, an unknown pair, or no table */
+    CXT_BAD_INPUT = 3, /* a value that no state can have, an unknown pair or choice, or no table */
     CXT_NOT_CONVERGED = 4,
-    CXT_AMBIGUOUS = 5,  /* (p, T) on the saturation line */
+    CXT_AMBIGUOUS = 5,  /* several states have these inputs, and none was chosen */
     CXT_APPROXIMATE = 6 /* no failure: inside the exact zone, finite and stable but less accurate */
 };
 
@@ -36,6 +59,7 @@ typedef struct {
     double T_min, T_max, rho_min, rho_max;
     double zone_T, zone_rho; /* the exact zone: |T/Tc - 1| < zone_T and |rho/rho_c - 1| < zone_rho */
     int has_transport;
+    int has_conductivity; /* 0 if the fluid has a correlation for viscosity alone */
 } cxt_info;
 
 /* A failed state is all NaN. In two phases cp is inf; in one phase quality is NaN. */
@@ -44,7 +68,8 @@ typedef struct {
     int phase, status;
 } cxt_state;
 
-/* NaN in two phases. `status` is the state's, or CXT_BAD_INPUT if the table has no transport data. */
+/* NaN in two phases, unless the quality is exactly 0 or 1. What needs the conductivity is NaN if the table
+ * has none. `status` is the state's, or CXT_BAD_INPUT if the table has no transport data. */
 typedef struct {
     double viscosity, conductivity, correlation_length, thermal_diffusivity, prandtl;
     int status;
@@ -71,7 +96,7 @@ cxt_info cxt_describe(const cxt_table *table);
 cxt_state cxt_lookup(const cxt_table *table, int pair, double first, double second);
 
 /* Look up `count` states, and return how many failed. An output array may be one of the input arrays.
- * If transport is asked of a table that has none, every state fails with CXT_BAD_INPUT. */
+ * If a transport property is asked of a table that lacks it, every state fails with CXT_BAD_INPUT. */
 size_t cxt_lookup_many(const cxt_table *table, int pair, size_t count, const double *first,
                        const double *second, const cxt_columns *out);
 

@@ -1,23 +1,28 @@
 /* Read a flat file into memory, and check that it is whole. */
+#include "check.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "table.h"
-
 #define MAGIC "CXTFLAT\n"
 #define MAX_BYTES (UINT64_C(1) << 30)
-enum { VERSION = 1 };
 
-/* No member needs padding. */
+/* No member needs padding. Format 1 stops after FORMAT_1_SECTIONS lengths. */
 typedef struct {
     char magic[8];
     uint32_t version, checksum;
     double Tc, rho_c, pc, zone_T, zone_rho, span, slack;
-    box range;
+    Limits range;
     uint64_t bytes[SECTIONS];
-} header;
+} Header;
 
-static uint64_t whole_lines(uint64_t bytes) { return (bytes + LINE - 1) / LINE * LINE; }
+static uint64_t whole_lines(uint64_t bytes) { return (bytes + LINE_BYTES - 1) / LINE_BYTES * LINE_BYTES; }
+
+static int section_count(const Header *head) { return head->version == 1 ? FORMAT_1_SECTIONS : SECTIONS; }
+
+static uint64_t header_bytes(const Header *head) {
+    return whole_lines(offsetof(Header, bytes) + (size_t)section_count(head) * sizeof *head->bytes);
+}
 
 /* The CRC-32 of zlib. */
 static uint32_t checksum(const unsigned char *bytes, size_t count) {
@@ -32,7 +37,7 @@ static uint32_t checksum(const unsigned char *bytes, size_t count) {
 }
 
 /* Read the header, and hold it to the file's size before anything is allocated. */
-static const char *read_header(FILE *file, header *head, size_t *size) {
+static const char *read_header(FILE *file, Header *head, size_t *size) {
     const uint32_t one = 1;
     size_t got = fread(head, 1, sizeof *head, file);
     if (ferror(file)) return "the file cannot be read";
@@ -40,8 +45,10 @@ static const char *read_header(FILE *file, header *head, size_t *size) {
         return "the file is not a flat table: make one with `tablegen export --format flat`";
     if (got < sizeof *head) return "the file is cut short";
     if (!*(const unsigned char *)&one) return "flat tables need a little-endian machine";
-    if (head->version != VERSION) return "the file's format version is not 1, the one that this reader knows";
-    uint64_t total = whole_lines(sizeof *head);
+    if (head->version != 1 && head->version != 2)
+        return "the file's format version is not 1 or 2, the ones that this reader knows";
+    uint64_t total = header_bytes(head);
+    for (int k = section_count(head); k < SECTIONS; k++) head->bytes[k] = 0;
     for (int k = 0; k < SECTIONS; k++) {
         if (head->bytes[k] > MAX_BYTES || (total += whole_lines(head->bytes[k])) > MAX_BYTES)
             return "the file is damaged: its header gives a size above 1 GiB";
@@ -53,32 +60,33 @@ static const char *read_header(FILE *file, header *head, size_t *size) {
     return (uint64_t)actual > total ? "the file is longer than its header says" : NULL;
 }
 
-static void lay_out(cxt_table *table, const header *head, const unsigned char *bytes) {
+static void lay_out(cxt_table *table, const Header *head, const unsigned char *bytes) {
     *table = (cxt_table){.Tc = head->Tc,
                          .rho_c = head->rho_c,
                          .pc = head->pc,
                          .zone_T = head->zone_T,
                          .zone_rho = head->zone_rho,
-                         .span = head->span,
-                         .slack = head->slack,
+                         .curve_span = head->span,
+                         .edge_slack = head->slack,
                          .range = head->range};
-    bytes += whole_lines(sizeof *head);
+    bytes += header_bytes(head);
     for (int k = 0; k < SECTIONS; k++) {
-        table->sections[k] = (section){bytes, (size_t)head->bytes[k]};
+        table->sections[k] = (Section){bytes, (size_t)head->bytes[k]};
         bytes += whole_lines(head->bytes[k]);
     }
 }
 
 /* One allocation holds the table and then, from the next cache line on, the file. */
 static const char *read_table(FILE *file, cxt_table **table) {
-    const size_t summed_from = offsetof(header, Tc);
-    header head;
+    const size_t summed_from = offsetof(Header, Tc);
+    Header head = {0};
     size_t size = 0;
     const char *problem = read_header(file, &head, &size);
     if (problem) return problem;
-    if (!(*table = malloc(sizeof **table + LINE + size))) return "there is not enough memory for the table";
+    if (!(*table = malloc(sizeof **table + LINE_BYTES + size)))
+        return "there is not enough memory for the table";
     unsigned char *bytes = (unsigned char *)(*table + 1);
-    bytes += LINE - (uintptr_t)bytes % LINE;
+    bytes += LINE_BYTES - (uintptr_t)bytes % LINE_BYTES;
     if (fread(bytes, 1, size, file) != size) return "the file cannot be read";
     if (checksum(bytes + summed_from, size - summed_from) != head.checksum)
         return "the file is damaged: its checksum is wrong";
@@ -98,19 +106,3 @@ cxt_table *cxt_open(const char *path, const char **problem) {
 }
 
 void cxt_close(cxt_table *table) { free(table); }
-
-cxt_info cxt_describe(const cxt_table *table) {
-    if (!table) return (cxt_info){.name = ""};
-    box range = table->range;
-    return (cxt_info){table->sections[NAME].start,
-                      table->Tc,
-                      table->rho_c,
-                      table->pc,
-                      range.T_min,
-                      range.T_max,
-                      range.rho_min,
-                      range.rho_max,
-                      table->zone_T,
-                      table->zone_rho,
-                      table->sections[TRANSPORT].bytes > 0};
-}

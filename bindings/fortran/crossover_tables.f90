@@ -8,7 +8,13 @@ module crossover_tables
     public :: cxt_open, cxt_close, cxt_describe, cxt_lookup, cxt_lookup_many
     public :: cxt_transport_at, cxt_is_valid, cxt_failed
 
-    integer(c_int), parameter, public :: CXT_T_RHO = 0, CXT_P_T = 1, CXT_P_H = 2, CXT_P_S = 3, CXT_RHO_U = 4
+    integer(c_int), parameter, public :: CXT_T_RHO = 0, CXT_P_T = 1, CXT_P_H = 2, CXT_P_S = 3, CXT_RHO_U = 4, &
+                                         CXT_RHO_P = 5, CXT_H_S = 6, CXT_T_QUALITY = 7, CXT_P_QUALITY = 8, &
+                                         CXT_RHO_H = 9, CXT_RHO_S = 10, CXT_P_U = 11, CXT_T_H = 12, &
+                                         CXT_T_S = 13, CXT_RHO_QUALITY = 14, CXT_H_QUALITY = 15, &
+                                         CXT_S_QUALITY = 16
+    !> Add one to CXT_P_T, or to a pair from CXT_T_H on, to take the densest or the thinnest of several states.
+    integer(c_int), parameter, public :: CXT_CHOOSE_LIQUID = 256, CXT_CHOOSE_VAPOR = 512
     integer(c_int), parameter, public :: CXT_UNDEFINED = 0, CXT_LIQUID = 1, CXT_VAPOR = 2, &
                                          CXT_SUPERCRITICAL = 3, CXT_TWO_PHASE = 4
     integer(c_int), parameter, public :: CXT_INTERPOLATED = 0, CXT_OUT_OF_RANGE = 2, CXT_BAD_INPUT = 3, &
@@ -24,6 +30,7 @@ module crossover_tables
         character(:), allocatable :: name
         real(c_double) :: Tc, rho_c, pc, T_min, T_max, rho_min, rho_max, zone_T, zone_rho
         logical :: has_transport
+        logical :: has_conductivity = .false.
     end type
 
     type, public, bind(c) :: cxt_state
@@ -39,7 +46,7 @@ module crossover_tables
     type, bind(c) :: c_info
         type(c_ptr) :: name
         real(c_double) :: Tc, rho_c, pc, T_min, T_max, rho_min, rho_max, zone_T, zone_rho
-        integer(c_int) :: has_transport
+        integer(c_int) :: has_transport, has_conductivity
     end type
 
     type, bind(c) :: c_columns
@@ -130,7 +137,7 @@ contains
 
         c = c_describe(table%handle)
         info = cxt_info(null(), c%Tc, c%rho_c, c%pc, c%T_min, c%T_max, c%rho_min, c%rho_max, c%zone_T, &
-                        c%zone_rho, c%has_transport /= 0)
+                        c%zone_rho, c%has_transport /= 0, c%has_conductivity /= 0)
         call copy_text(c%name, info%name)
     end function
 

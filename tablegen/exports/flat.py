@@ -9,13 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lookup import Table
-from lookup.kernels import layout
+from lookup.kernels import codes, layout
+from lookup.kernels.tables.guesses import AXIS
+from lookup.properties import PAIRS
 from lookup.systems.interpolant import cell_axes
 
-MAGIC, VERSION = b"CXTFLAT\n", 1
+MAGIC, VERSION = b"CXTFLAT\n", 2
 MAX_BYTES = 2**30
 _LINE = 64
-_GUESSED_PAIRS = ("p_T", "p_h", "p_s", "rho_u")
+_GUESSED_PAIRS = ["_".join(pair) for pair in sorted(PAIRS, key=PAIRS.__getitem__)][codes.P_T : codes.T_S + 1]
 
 
 def _axes(table: Table) -> NDArray[np.float64]:
@@ -24,17 +26,20 @@ def _axes(table: Table) -> NDArray[np.float64]:
         (axis.centre, 1.0 / axis.scale, axis.floor, bins.start, len(bins), 0, axis.positive, 0)
         for axis, bins in cell_axes(table.model.image, table.interpolant.floors)
     ]
-    return np.vstack([of_cells, *(table.interpolant.arrays[f"guess_axes_{pair}"] for pair in _GUESSED_PAIRS)])
+    stored, unused = table.interpolant.arrays, np.zeros((2, AXIS))
+    return np.vstack([of_cells, *(stored.get(f"guess_axes_{pair}", unused) for pair in _GUESSED_PAIRS)])
 
 
 def _sections(table: Table) -> list[bytes]:
-    image, stored = table.image.sections, table.interpolant.arrays
+    image, stored, empty = table.image.sections, table.interpolant.arrays, np.zeros(0)
     arrays: list[NDArray[Any]] = [
         _axes(table),
         *(stored[name] for name in ("roots", "leaves", "centres", "cells")),
         *(image[name] for name in (layout.CURVE_INDEX, layout.CURVE, layout.VALIDITY)),
-        image.get(layout.TRANSPORT, np.zeros(0)),
-        *(stored[f"guess_{pair}"] for pair in _GUESSED_PAIRS),
+        image.get(layout.TRANSPORT, empty),
+        *(stored.get(f"guess_{pair}", empty) for pair in _GUESSED_PAIRS),
+        *(image.get(name, empty) for name in (layout.DENSEST, layout.BACKGROUNDS, layout.BOILING)),
+        np.array([table.image.numbers[layout.TIE]], float),
     ]
     little_endian = (array.astype(array.dtype.newbyteorder("<"), copy=False) for array in arrays)
     return [table.name.encode() + b"\0", *(array.tobytes() for array in little_endian)]

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[1]
-_PATTERNS = ("Makefile", "c/*.[ch]", "fortran/*.f90", "examples/*.c", "examples/*.f90")
+_PATTERNS = ("Makefile", "c/**/*.[ch]", "fortran/*.f90", "examples/*.c", "examples/*.f90")
 
 
 def _originals() -> dict[Path, Path]:

@@ -29,6 +29,7 @@ REALS = (
     *("viscosity", "conductivity", "correlation_length", "thermal_diffusivity", "prandtl"),
 )
 INTEGERS = ("phase", "status", "valid")
+CHOICES = {None: 0, "liquid": 256, "vapor": 512}
 
 
 def _run(*command):
@@ -111,15 +112,18 @@ def without_transport(table):
 
 @pytest.fixture
 def read(program, flat, tmp_path):
-    """read(kind, table, **pair): every column that a build's batch call gives.
+    """read(kind, table, **pair, phase=): every column that a build's batch call gives.
 
-    The driver also holds the single-state calls, and four threads, to those columns.
+    The table may be a flat file. The driver also holds the single-state calls, and four threads, to those
+    columns.
     """
 
-    def columns(kind, table, **inputs):
+    def columns(kind, table, phase=None, **inputs):
+        request = PAIRS[tuple(inputs)] + CHOICES[phase]
         values, results = np.array(list(inputs.values()), float), tmp_path / "results"
         values.tofile(tmp_path / "inputs")
-        _run(program("driver", kind), flat(table), PAIRS[tuple(inputs)], tmp_path / "inputs", results)
+        path = table if isinstance(table, Path) else flat(table)
+        _run(program("driver", kind), path, request, tmp_path / "inputs", results)
         reals = np.fromfile(results, count=len(REALS) * values.shape[1]).reshape(len(REALS), -1)
         integers = np.fromfile(results, np.intc, offset=reals.nbytes).reshape(len(INTEGERS), -1)
         return dict(zip(REALS + INTEGERS, [*reals, *integers], strict=True))

@@ -1,9 +1,10 @@
-/* driver TABLE PAIR INPUTS OUTPUTS
+/* driver TABLE REQUEST INPUTS OUTPUTS
  *
  * INPUTS holds the first and then the second value of every state, as doubles. OUTPUTS gets every column
  * of the batch call. The single-state calls, and batch calls on threads that share the table, must give
  * the same values, or the exit status is 1.
  */
+#include <math.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -27,9 +28,12 @@ typedef struct {
     size_t from, size, failed;
 } job;
 
+/* A column that the table lacks stays NaN, as the single-state call gives it. */
 static job whole_job(void) {
-    return (job){calloc(REALS * count + 1, sizeof(double)), calloc(INTEGERS * count + 1, sizeof(int)), 0,
-                 count, 0};
+    job j = {calloc(REALS * count + 1, sizeof(double)), calloc(INTEGERS * count + 1, sizeof(int)), 0, count,
+             0};
+    for (size_t i = 0; i < REALS * count; i++) j.reals[i] = NAN;
+    return j;
 }
 
 static void *in_a_batch(void *argument) {
@@ -40,9 +44,9 @@ static void *in_a_batch(void *argument) {
     cxt_columns out = {R(0),  R(1),  R(2),  R(3),  R(4),      R(5),         R(6),  R(7),
                        R(8),  R(9),  R(10), R(11), R(12),     R(13),        R(14), R(15),
                        R(16), R(17), R(18), n,     n + count, n + 2 * count};
-    if (!cxt_describe(table).has_transport)
-        out.viscosity = out.conductivity = out.correlation_length = out.thermal_diffusivity = out.prandtl =
-            NULL;
+    if (!cxt_describe(table).has_transport) out.viscosity = out.correlation_length = NULL;
+    if (!cxt_describe(table).has_conductivity)
+        out.conductivity = out.thermal_diffusivity = out.prandtl = NULL;
     j->failed = cxt_lookup_many(table, pair, j->size, inputs + j->from, inputs + count + j->from, &out);
     return NULL;
 }
@@ -73,7 +77,7 @@ static void one_by_one(job *j) {
         int integers[INTEGERS] = {s.phase, s.status, cxt_is_valid(table, &s)};
         int has_transport = cxt_describe(table).has_transport;
         REQUIRE(t.status == (has_transport ? s.status : CXT_BAD_INPUT));
-        for (size_t k = 0; k < (has_transport ? REALS : 14); k++) j->reals[k * count + i] = reals[k];
+        for (size_t k = 0; k < REALS; k++) j->reals[k * count + i] = reals[k];
         for (size_t k = 0; k < INTEGERS; k++) j->integers[k * count + i] = integers[k];
         j->failed += (size_t)cxt_failed(s.status);
     }

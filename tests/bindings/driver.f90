@@ -1,8 +1,8 @@
-!> driver TABLE PAIR INPUTS OUTPUTS, as driver.c. The elemental calls, and batch calls on threads and on
+!> driver TABLE REQUEST INPUTS OUTPUTS, as driver.c. The elemental calls, and batch calls on threads and on
 !> array sections, must repeat the batch call.
 program driver
     use, intrinsic :: iso_c_binding, only: dp => c_double
-    use, intrinsic :: ieee_arithmetic, only: ieee_is_nan
+    use, intrinsic :: ieee_arithmetic, only: ieee_is_nan, ieee_quiet_nan, ieee_value
     use crossover_tables
     implicit none
     type(cxt_table) :: table
@@ -23,7 +23,7 @@ program driver
     inquire (file=arguments(3), size=states)
     states = states/16
     allocate (inputs(states, 2), n(states, 3))
-    allocate (r(states, 19), source=0.0_dp)
+    allocate (r(states, 19), source=ieee_value(0.0_dp, ieee_quiet_nan))
     open (newunit=unit, file=arguments(3), access="stream", action="read")
     read (unit) inputs
     close (unit)
@@ -34,7 +34,10 @@ program driver
                          status=n(:, 2), valid=n(:, 3))
     if (info%has_transport) then
         call cxt_lookup_many(table, pair, inputs(:, 1), inputs(:, 2), failed, viscosity=r(:, 15), &
-                             conductivity=r(:, 16), correlation_length=r(:, 17), &
+                             correlation_length=r(:, 17))
+    end if
+    if (info%has_conductivity) then
+        call cxt_lookup_many(table, pair, inputs(:, 1), inputs(:, 2), failed, conductivity=r(:, 16), &
                              thermal_diffusivity=r(:, 18), prandtl=r(:, 19))
     end if
     if (failed /= count(cxt_failed(n(:, 2)))) error stop "the count of failures is wrong"
@@ -66,7 +69,6 @@ contains
         if (.not. same([r(:m, :14)], [s%T, s%rho, s%p, s%u, s%h, s%s, s%a, s%g, s%cv, s%cp, s%w, s%dp_drho, &
                                       s%dp_dT, s%quality])) error stop "single states differ"
         if (any([n(:m, :)] /= [s%phase, s%status, merge(1, 0, cxt_is_valid(table, s))])) error stop "labels differ"
-        if (.not. info%has_transport) return
         if (.not. same([r(:m, 15:)], [t%viscosity, t%conductivity, t%correlation_length, &
                                       t%thermal_diffusivity, t%prandtl])) error stop "transport differs"
     end subroutine

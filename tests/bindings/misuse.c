@@ -23,7 +23,9 @@ int main(int argc, char **argv) {
 
     assert_refused(NULL, CXT_T_RHO, T, 1);
     assert_refused(table, -1, T, 0);
-    assert_refused(table, CXT_RHO_U + 1, T, 1);
+    assert_refused(table, CXT_S_QUALITY + 1, T, 1);
+    assert_refused(table, CXT_T_RHO + CXT_CHOOSE_LIQUID, T, 1);
+    assert_refused(table, CXT_T_H + CXT_CHOOSE_LIQUID + CXT_CHOOSE_VAPOR, T, 1);
     assert_refused(table, CXT_T_RHO, NULL, 0);
     assert_refused(bare, CXT_T_RHO, T, 1);
     assert(cxt_lookup(NULL, CXT_T_RHO, T[0], rho[0]).status == CXT_BAD_INPUT);

@@ -16,19 +16,26 @@ static double along(double low, double high, double critical, int i) {
 }
 
 static void exercise(const cxt_table *table, cxt_info info) {
-    double T[COUNT], rho[COUNT], p[COUNT], u[COUNT], h[COUNT], s[COUNT], prandtl[COUNT];
+    double T[COUNT], rho[COUNT], p[COUNT], u[COUNT], h[COUNT], s[COUNT], quality[COUNT], viscosity[COUNT];
     int valid[COUNT];
     for (int i = 0; i < COUNT; i++) {
         T[i] = along(info.T_min, info.T_max, info.Tc, i / SIDE);
         rho[i] = along(info.rho_min, info.rho_max, info.rho_c, i % SIDE);
+        quality[i] = 0.25 * (i % 5);
     }
     cxt_columns inputs = {.p = p, .u = u, .h = h, .s = s};
-    cxt_columns extras = {.valid = valid, .prandtl = info.has_transport ? prandtl : NULL};
+    cxt_columns extras = {.valid = valid, .viscosity = info.has_transport ? viscosity : NULL};
     cxt_lookup_many(table, CXT_T_RHO, COUNT, T, rho, &inputs);
-    cxt_lookup_many(table, CXT_P_T, COUNT, p, T, &extras);
-    cxt_lookup_many(table, CXT_P_H, COUNT, p, h, &extras);
-    cxt_lookup_many(table, CXT_P_S, COUNT, p, s, &extras);
-    cxt_lookup_many(table, CXT_RHO_U, COUNT, rho, u, &extras);
+    const double *pairs[][2] = {{T, rho}, {p, T},       {p, h},         {p, s},       {rho, u},    {rho, p},
+                                {h, s},   {T, quality}, {p, quality},   {rho, h},     {rho, s},    {p, u},
+                                {T, h},   {T, s},       {rho, quality}, {h, quality}, {s, quality}};
+    for (int pair = CXT_T_RHO; pair <= CXT_S_QUALITY; pair++) {
+        /* Searches in a damaged table run long, so each pair takes its own part of the states. */
+        int choice = pair == CXT_P_T || pair >= CXT_T_H ? pair % 3 * CXT_CHOOSE_LIQUID : 0;
+        int from = pair * 5 % SIDE * SIDE;
+        cxt_lookup_many(table, pair + choice, pair ? SIDE : COUNT, pairs[pair][0] + from,
+                        pairs[pair][1] + from, &extras);
+    }
 }
 
 int main(int argc, char **argv) {

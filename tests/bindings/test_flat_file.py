@@ -9,6 +9,8 @@ import pytest
 import lookup
 from tablegen.exports.flat import write_flat
 
+GUESSES = ["p_T", "p_h", "p_s", "rho_u", "rho_p", "h_s", "T_quality", "p_quality"]
+GUESSES += ["rho_h", "rho_s", "p_u", "T_h", "T_s"]
 SECTIONS = {
     "name": "u1",
     "axes": "<f8",
@@ -20,13 +22,18 @@ SECTIONS = {
     "curve": "<f8",
     "validity": "<f8",
     "transport": "<f8",
-    **dict.fromkeys(["p_T", "p_h", "p_s", "rho_u"], "<f4"),
+    **dict.fromkeys(GUESSES, "<f4"),
+    "densest": "<f8",
+    "tiles": "<f8",
+    "boiling": "<f8",
+    "tolerance": "<f8",
 }
+NEEDED = list(SECTIONS)[:9]
 
 
 def parse(contents):
-    parts, start = {"header": np.frombuffer(contents, "<f8", 11, 16).copy()}, 256
-    for (name, dtype), size in zip(SECTIONS.items(), struct.unpack_from("<14Q", contents, 104), strict=True):
+    parts, start = {"header": np.frombuffer(contents, "<f8", 11, 16).copy()}, 320
+    for (name, dtype), size in zip(SECTIONS.items(), struct.unpack_from("<27Q", contents, 104), strict=True):
         parts[name] = np.frombuffer(contents[start : start + size], dtype).copy()
         start += size + -size % 64
     return parts
@@ -35,9 +42,9 @@ def parse(contents):
 def seal(parts):
     """A file with the right lengths and checksum, whatever its parts hold."""
     sections = [parts[name].tobytes() for name in SECTIONS]
-    body = parts["header"].tobytes() + struct.pack("<14Q40x", *map(len, sections))
+    body = parts["header"].tobytes() + struct.pack("<27Q", *map(len, sections))
     body += b"".join(section + bytes(-len(section) % 64) for section in sections)
-    return b"CXTFLAT\n" + struct.pack("<2I", 1, zlib.crc32(body)) + body
+    return b"CXTFLAT\n" + struct.pack("<2I", 2, zlib.crc32(body)) + body
 
 
 def changed(parts, name, index, value):
@@ -52,9 +59,9 @@ def whole(flat, table):
 
 
 @pytest.fixture(scope="module")
-def small(whole):
-    """The parts of a sound file with one cell and the least guesses, so that hundreds are quick to open."""
-    parts = parse(whole)
+def small(flat, table):
+    """The parts of a sound file with one cell and one tile, so that hundreds are quick to open."""
+    parts = parse(flat(table("nitrogen-wide")).read_bytes())
     parts["leaves"] = np.minimum(parts["leaves"], parts["leaves"] & 1)
     parts["cells"], parts["centres"], parts["curve"] = (
         parts["cells"][:64],
@@ -63,7 +70,9 @@ def small(whole):
     )
     parts["curve_index"][:] = 0
     parts["axes"].reshape(-1, 8)[2:, 4] = 2
-    return parts | {name: parts[name][:8] for name in list(SECTIONS)[-4:]}
+    parts["tiles"] = parts["tiles"][: 8 + 256 * 8 + 128]
+    parts["tiles"][2:4] = 1
+    return parts | {name: parts[name][:8] for name in GUESSES}
 
 
 @pytest.fixture
@@ -111,10 +120,10 @@ def test_other_files_are_refused_by_cause(run, program, store_path, tmp_path):
 
 
 def test_damage_is_refused_by_cause(probe, whole):
-    cases = [(whole[:size], "cut short") for size in (8, 100, 216, 256, len(whole) // 2, len(whole) - 1)]
+    cases = [(whole[:size], "cut short") for size in (8, 100, 216, 319, 320, len(whole) // 2, len(whole) - 1)]
     cases += [
         (whole + b"\0", "longer"),
-        (whole[:8] + b"\2" + whole[9:], "version"),
+        (whole[:8] + b"\3" + whole[9:], "version"),
         (whole[:104] + struct.pack("<Q", 2**64 - 1) + whole[112:], "above 1 GiB"),
         (whole[:104] + struct.pack("<2Q", 2**30, 2**30) + whole[120:], "above 1 GiB"),
         (whole[:-1] + bytes([whole[-1] ^ 1]), "checksum"),
@@ -125,19 +134,19 @@ def test_damage_is_refused_by_cause(probe, whole):
 
 def test_any_flipped_bit_is_refused(probe, small):
     sound, rng = seal(small), np.random.default_rng(3)
-    places = [*range(256), *rng.integers(256, len(sound), 50)]
+    places = [*range(320), *rng.integers(320, len(sound), 50)]
     said = probe(sound[:i] + bytes([sound[i] ^ 1 << rng.integers(8)]) + sound[i + 1 :] for i in places)
     assert all(line.startswith("the file") for line in said)
 
 
 UNSOUND = [
     ("header", 0, np.nan, "critical point"),
-    ("header", 0, 300.0, "axes"),
+    ("header", 0, 120.0, "axes"),
     ("header", 3, -1.0, "exact zone"),
     ("header", 5, 1.0, "saturation curve"),
     ("header", 8, 1e4, "axes"),
-    ("header", 9, 1e-3, "axes"),
-    ("header", 10, 100.0, "range"),
+    ("header", 9, 1e-20, "axes"),
+    ("header", 10, 1e-20, "range"),
     ("name", -1, 65, "name"),
     ("axes", 2, 0.3, "axes"),
     ("axes", 3, 0.0, "axes"),
@@ -159,7 +168,13 @@ UNSOUND = [
     ("transport", 11, 0.0, "transport"),
     ("transport", 13, 1e6, "transport"),
     ("transport", 15, 1e18, "transport"),
-    ("p_h", 0, np.nan, "guesses"),
+    ("densest", 0, 1e3, "densest"),
+    ("densest", 1, 1e9, "densest"),
+    ("tiles", 0, 13.0, "tiles"),
+    ("tiles", 2, 2.0, "tiles"),
+    ("tiles", 4, np.nan, "tiles"),
+    ("boiling", 0, np.nan, "not finite"),
+    ("tolerance", 0, -1.0, "tolerance"),
 ]
 
 
@@ -171,9 +186,9 @@ def test_unsound_content_is_refused_though_its_checksum_is_right(probe, small):
 
 
 def test_a_section_of_the_wrong_length_is_refused(probe, small):
-    files = [seal(small | {name: small[name][:-1]}) for name in SECTIONS]
-    files += [seal(small | {name: small[name].view("u1")[:-1]}) for name in SECTIONS]
-    files += [seal(small | {name: small[name][:0]}) for name in SECTIONS if name != "transport"]
+    files = [seal(small | {name: small[name][:-1]}) for name in SECTIONS if small[name].size > 1]
+    files += [seal(small | {name: small[name].view("u1")[:-1]}) for name in SECTIONS if small[name].size]
+    files += [seal(small | {name: small[name][:0]}) for name in NEEDED]
     assert all("damaged" in line for line in probe(files))
 
 
@@ -181,12 +196,16 @@ def test_whatever_opens_is_safe_to_look_up(probe, small):
     """Each number that steers a lookup gets an odd value in turn. A sanitizer stops the probe at a fault."""
     rng, odd = np.random.default_rng(4), [0.0, -1.0, 1.0, 2.0, 0.5, 12.0, 2.0**24, 1e-50, 1e50, 1e308, -1e308]
     steering = [
-        (name, i) for name in ("header", "axes", "validity", "transport") for i in range(len(small[name]))
+        (name, i)
+        for name in ("axes", "validity", "transport", "densest", "boiling", "tolerance")
+        for i in range(len(small[name][:80]))
     ]
     steering += [
-        (name, i) for name in ("header", "centres", "curve") for i in range(len(small[name][:12]))
+        (name, i) for name in ("header", "centres", "curve", "tiles") for i in range(len(small[name][:12]))
     ] * 5
-    files = [seal(changed(small, name, i, rng.choice(odd))) for name, i in steering]
+    steering += [(name, 0) for name in GUESSES if small[name].size]
+    with np.errstate(over="ignore"):
+        files = [seal(changed(small, name, i, rng.choice(odd))) for name, i in steering]
     files += [seal(changed(small, "leaves", slice(None), leaf)) for leaf in (-1, 0, 1)]
     files += [seal(changed(small, "cells", slice(None), value)) for value in (0.0, 1e308)]
     verdicts = {line.split()[0] for line in probe(files)}

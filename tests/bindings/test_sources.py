@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from lookup import Phase, Status
+from lookup.kernels.pairs import CHOICE
 from lookup.properties import PAIRS
 from tablegen.exports import sources
 
@@ -23,6 +24,7 @@ def contents(folder):
 def test_a_wheel_hands_out_the_same_files_as_a_checkout(tmp_path, monkeypatch):
     copies = sources.copy_sources(tmp_path / "from checkout")
     assert {"Makefile", "LICENSE", "crossover_tables.h", "crossover_tables.f90"} <= {p.name for p in copies}
+    assert contents(tmp_path / "from checkout" / "c") == contents(ROOT / "bindings" / "c")
     wheel = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["hatch"]["build"]["targets"]["wheel"]
     for source, target in wheel["force-include"].items():
         (tmp_path / target).parent.mkdir(parents=True, exist_ok=True)
@@ -42,10 +44,12 @@ def test_a_users_own_file_is_never_replaced(tmp_path):
 
 @pytest.mark.parametrize("source", ["c/crossover_tables.h", "fortran/crossover_tables.f90"])
 def test_the_constants_are_pythons(source):
-    found = {k: int(v) for k, v in re.findall(r"CXT_(\w+) = (\d+)", (ROOT / "bindings" / source).read_text())}
+    text = (ROOT / "bindings" / source).read_text()
+    found = {name: int(number) for name, number in re.findall(r"CXT_(\w+) (?:= )?(\d+)", text)}
     assert found.pop("APPROXIMATE") not in set(Status)
     expected = {code.name: code.value for code in (*Phase, *Status) if code is not Status.EXACT}
-    expected |= {"_".join(pair).upper(): code for pair, code in PAIRS.items() if code <= PAIRS["rho", "u"]}
+    expected |= {"_".join(pair).upper(): code for pair, code in PAIRS.items()}
+    expected |= {f"CHOOSE_{phase.name}": CHOICE * phase for phase in (Phase.LIQUID, Phase.VAPOR)}
     assert found == expected
 
 
@@ -60,6 +64,16 @@ def test_the_example_prints_its_isobar(run, built, flat, table, kind, example):
     assert pytest.approx(np.array([expected.T, expected.rho, expected.cp]), rel=2e-5) == np.loadtxt(rows).T
     refused = subprocess.run([built(kind) / example, ROOT / "LICENSE"], capture_output=True, text=True)
     assert refused.returncode == 1 and "not a flat table" in refused.stderr
+
+
+def test_a_program_compiled_with_the_first_header_runs_as_it_did(run, built, tmp_path):
+    """It is linked to today's library. Its structs are returned by value, so their sizes matter too."""
+    said, source = [], Path(__file__).with_name("released.c")
+    for header in (ROOT / "tests/data/format-1.h", ROOT / "bindings/c/crossover_tables.h"):
+        library = built("vector") / "libcrossover_tables.a"
+        run("cc", "-include", header, source, library, "-lm", "-o", tmp_path / "released")
+        said.append(run(tmp_path / "released", ROOT / "tests/data/format-1.flat"))
+    assert said[0] == said[1] and "nan" not in said[0] and said[0].count("\n") == 7
 
 
 def test_odd_calls_are_safe(run, program, flat, table, without_transport):
