@@ -1,6 +1,6 @@
 """Build both tables of every fluid, and send states of each back through every input pair.
 
-    python -m benchmarks.sweep [--states N] [MODEL ...]
+    python -m benchmarks.sweep [--states N] [--keep FOLDER] [MODEL ...]
 
 It prints a line for each model, and exits with 1 if one is not built, or a state fails or comes back wrong.
 """
@@ -21,13 +21,13 @@ MARGIN = 100.0  # some reference equations lose two digits to terms that cancel
 
 
 def check(name: str, folder: Path, states: int) -> bool:
-    start = time.perf_counter()
+    start, cpu, path = time.perf_counter(), time.process_time(), folder / f"{name}.h5"
     try:
-        table = lookup.open(tablegen.build(name, folder / "table.h5", grid=(20, 20), force=True))
+        table = lookup.open(path if path.exists() else tablegen.build(name, path, grid=(20, 20)))
     except (lookup.ModelError, tablegen.BuildError) as error:
         print(f"{name:32} NOT BUILT: {error}", flush=True)
         return False
-    seconds, faults = time.perf_counter() - start, []
+    cost, faults = f"{time.perf_counter() - start:5.1f} s ({time.process_time() - cpu:4.1f} s of CPU)", []
     forward = table.state(**hard_states(table, states, seed=7))
     for pair in list(PAIRS)[1:]:
         trip = round_trip(table, forward, pair, MARGIN)
@@ -36,7 +36,7 @@ def check(name: str, folder: Path, states: int) -> bool:
                 place = f"T={forward.T[mask][0].item()!r}, rho={forward.rho[mask][0].item()!r}"
                 faults.append(f"{pair} {mask.sum()} {fault}, as {place}")
     cells = len(table.interpolant.arrays["cells"])
-    print(f"{name:32} {seconds:5.1f} s {cells:7} cells  {'; '.join(faults) or 'ok'}", flush=True)
+    print(f"{name:32} {cost} {cells:7} cells  {'; '.join(faults) or 'ok'}", flush=True)
     return not faults
 
 
@@ -46,12 +46,15 @@ def main() -> None:
     )
     parser.add_argument("models", nargs="*")
     parser.add_argument("--states", type=int, default=100_000)
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep tables here, and reuse them")
     arguments = parser.parse_args()
     names = arguments.models or [
         name for name in lookup.model_names() if name.endswith(("-wide", "-reference"))
     ]
-    with tempfile.TemporaryDirectory() as folder:
-        passed = [check(name, Path(folder), arguments.states) for name in names]
+    passed = []
+    for name in names:
+        with tempfile.TemporaryDirectory() as folder:
+            passed.append(check(name, arguments.keep or Path(folder), arguments.states))
     print(f"{sum(passed)} of {len(passed)} models pass")
     sys.exit(not all(passed))
 
