@@ -8,7 +8,7 @@ SIGMA means along the saturation curve. A second derivative adds OUTER times one
 import math
 
 from lookup.kernels import record as field
-from lookup.kernels.machine.compiler import inline
+from lookup.kernels.machine.compiler import inline, kernel
 from lookup.kernels.physics.thermo import Variable, variable
 from lookup.kernels.record import Basic
 
@@ -52,10 +52,16 @@ def jacobian(f: Variable, g: Variable) -> float:
 
 
 @inline
-def derivative(state: Basic, of: int, wrt: int, constant: int) -> float:
-    """(d of / d wrt) at constant `constant`. In the dome, the equilibrium value."""
-    f, x, c = variable(of, state), variable(wrt, state), variable(constant, state)
+def ratio(f: Variable, x: Variable, c: Variable, wrt: int, constant: int) -> float:
+    """(df/dx) at constant c. `wrt` and `constant` are the fields of x and c."""
     below = jacobian(x, c)
     # A zero is a limit, reached from the stable side where dp/drho is small and positive.
     limit = math.copysign(0.0, x.T * (constant == field.P) - c.T * (wrt == field.P))
-    return jacobian(f, c) / (limit if below == 0.0 else below) if not math.isnan(state.T) else math.nan
+    return jacobian(f, c) / (limit if below == 0.0 else below)
+
+
+@kernel
+def derivative(state: Basic, of: int, wrt: int, constant: int) -> float:
+    """(d of / d wrt) at constant `constant`. In the dome, the equilibrium value."""
+    f, x, c = variable(of, state), variable(wrt, state), variable(constant, state)
+    return ratio(f, x, c, wrt, constant) if not math.isnan(state.T) else math.nan

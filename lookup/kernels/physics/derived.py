@@ -8,24 +8,44 @@ from lookup.kernels.codes import EXACT, TWO_PHASE
 from lookup.kernels.layout import section
 from lookup.kernels.machine.compiler import Routine, call, inline, kernel
 from lookup.kernels.machine.memory import Pointer, advance, scratch
+from lookup.kernels.machine.tuples import load, store
 from lookup.kernels.machine.vectors import prefer_wide_vectors
-from lookup.kernels.physics.derivatives import derivative, is_higher, unpack
+from lookup.kernels.physics.derivatives import is_higher, ratio, unpack
 from lookup.kernels.physics.dome import in_dome
 from lookup.kernels.physics.equilibrium import METASTABLE
 from lookup.kernels.physics.limits import gas_constant
-from lookup.kernels.physics.thermo import basic_of
+from lookup.kernels.physics.thermo import Variable, basic_of, variable
 from lookup.kernels.physics.validity import is_valid
 from lookup.kernels.record import RESULT, SOLVED, STRIDE, Basic, load_basic, load_jet
 
 DILUTE = 1e-30  # of rho_c: as good as the ideal gas
+_VARIABLE = len(Variable._fields) * STRIDE
+_THREE_VARIABLES = 3 * _VARIABLE
+
+
+@kernel
+def _variables(name: int, count: int, block: Pointer, rows: Pointer) -> None:
+    prefer_wide_vectors()
+    for i in range(count):
+        store(variable(name, load_basic(block, i)), advance(rows, i), STRIDE)
 
 
 @kernel
 def _derivatives(of: int, wrt: int, constant: int, sign: float, count: int, block: Pointer) -> None:
-    """A first derivative of every state. With a `sign`, it is also multiplied by that over rho."""
+    """A first derivative of every state. With a `sign`, it is also multiplied by that over rho.
+
+    Each variable has a loop of its own: a single one would be compiled once for every choice of three.
+    """
     prefer_wide_vectors()
+    rows, names = scratch(_THREE_VARIABLES), (of, wrt, constant)
+    for k in range(3):
+        _variables(names[k], count, block, advance(rows, k * _VARIABLE))
     for i in range(count):
-        block[RESULT * STRIDE + i] = derivative(load_basic(block, i), of, wrt, constant)
+        f = load(Variable, advance(rows, i), STRIDE)
+        x = load(Variable, advance(rows, _VARIABLE + i), STRIDE)
+        c = load(Variable, advance(rows, 2 * _VARIABLE + i), STRIDE)
+        failed = math.isnan(block[field.T * STRIDE + i])
+        block[RESULT * STRIDE + i] = math.nan if failed else ratio(f, x, c, wrt, constant)
     for i in range(count if sign else 0):
         block[RESULT * STRIDE + i] = sign * block[RESULT * STRIDE + i] / block[field.RHO * STRIDE + i]
 
