@@ -52,8 +52,9 @@ class Interpolant:
     round the critical point hold only a stable stand-in, so no exact zone may be smaller. The others are
     ``roots`` (T bins, rho bins, 4), ``leaves``, ``centres`` (cells, 4) and ``cells`` (cells, [8,] 8, 8).
 
-    The rest only make lookups faster, and may be missing: ``guess_axes_<pair>`` (2, 8) and ``guess_<pair>``
-    ([x,] nodes, nodes, 2) for the GUESSED_PAIRS, and for transport ``tiling`` (5), ``strips`` and ``tiles``.
+    The rest only make lookups faster, and may be missing: ``guess_axes_<pair>`` (2, 8), ``guess_<pair>``
+    ([x,] nodes, nodes, 2) and, on isotherms, ``guess_datum_<pair>`` (nodes) for the GUESSED_PAIRS; and for
+    transport ``tiling`` (5), ``strips`` and ``tiles``.
     """
 
     arrays: Mapping[str, NDArray[Any]]
@@ -115,7 +116,8 @@ class Interpolant:
             [axes.depth >= 0, axes.depth <= MAX_DEPTH, axes.nodes >= 2, abs(axes.first_node) < 2**24]
         )
         _require(sound and (rows[0, -1] >= 2 if mixed else rows[0, -1] == 0), f"guess_axes_{pair} is unsound")
-        return np.concatenate([rows.ravel(), np.ascontiguousarray(grid).ravel().view(np.float64)])
+        datum = self._checked(f"guess_datum_{pair}", np.float64, len(grid)) if pair.startswith("T") else []
+        return np.concatenate([rows.ravel(), datum, np.ascontiguousarray(grid).ravel().view(np.float64)])
 
     def _tiles(self) -> NDArray[np.float64]:
         numbers = self._checked("tiling", np.float64, len(Tiling._fields))

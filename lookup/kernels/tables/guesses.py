@@ -2,8 +2,12 @@
 
 A GUESSES section is an axis for each input, then a grid of float32 pairs that is interpolated linearly. A
 mixture has several such grids, evenly spaced in x. A node holds (T, rho), with T negated if the node has
-two phases. For (T, h) and (T, s) it holds two densities: the root at which the input falls with rho, and
-the one at which it rises. Each is negated where it does not exist and only continues its neighbours.
+two phases.
+
+Along an isotherm h and s change little, compared with the step to the next isotherm. So for (T, h) and (T, s)
+a datum for each node in T precedes the grid, and the second axis counts from it. A node then holds two
+densities: the root at which the input falls with rho, and the one at which it rises. Each is negated where
+it cannot exist.
 """
 
 import math
@@ -22,6 +26,7 @@ from lookup.kernels.machine.pointers import reach
 from lookup.kernels.machine.tuples import load
 from lookup.kernels.machine.vectors import Lanes, prefer_wide_vectors
 from lookup.kernels.numerics.octaves import FRACTION_BITS, FRACTION_MASK, octave_key, positive_key
+from lookup.kernels.pairs import inputs_of
 from lookup.kernels.record import BLOCK, FIRST_INPUT, SECOND_INPUT, STRIDE
 
 FIRSTS, SECONDS = 0b01010101, 0b10101010  # among a cell's eight signs, those of its nodes' two numbers
@@ -85,11 +90,14 @@ def read_guesses(image: Pointer, pair: int, count: int, block: Pointer, signs: P
     prefer_wide_vectors()
     table = section(image, layout.GUESSES + 2 * pair)
     first, second = load(GuessAxis, table, 1), load(GuessAxis, advance(table, AXIS), 1)
-    grid, row, slices = as_singles(advance(table, 2 * AXIS)), 2 * int(second.nodes), int(first.slices)
+    datum, on_isotherm = advance(table, 2 * AXIS), inputs_of(pair)[0] == field.T
+    grid = as_singles(advance(datum, int(first.nodes) if on_isotherm else 0))
+    row, slices = 2 * int(second.nodes), int(first.slices)
     places, f, g = as_integers(scratch(BLOCK)), scratch(BLOCK), scratch(BLOCK)
     for i in range(count):
         j, f[i] = _node(first, block[FIRST_INPUT * STRIDE + i])
-        k, g[i] = _node(second, block[SECOND_INPUT * STRIDE + i])
+        origin = datum[j] + f[i] * (datum[j + 1] - datum[j]) if on_isotherm else 0.0
+        k, g[i] = _node(second, block[SECOND_INPUT * STRIDE + i] - origin)
         places[i] = j * row + 2 * k
     for i in range(0 if slices else count):
         near = advance(grid, places[i])
@@ -114,7 +122,7 @@ def choose_branch(choice: int, falling: float, rising: float, signs: int) -> tup
     A root that falls is the thinnest, and one that rises the densest. Either is the only one if the other
     exists nowhere in the cell. Where that leaves a doubt, the sign is 0.
     """
-    only_falling, only_rising = signs == SECONDS, signs == FIRSTS
+    only_falling, only_rising = signs & SECONDS == SECONDS, signs & FIRSTS == FIRSTS
     falls = only_falling | ((choice == VAPOR) & ~only_rising)
     sure = (only_falling | only_rising | (choice == VAPOR) | (choice == LIQUID)) & ~math.isnan(
         falling + rising

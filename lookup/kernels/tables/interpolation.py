@@ -30,7 +30,7 @@ from lookup.kernels.tables.cells import (
 # Requests of `lookup_block` for which the rows T and RHO are filled already. WITH_THIRD also fills THIRD and
 # REACH, and SATURATED takes states on the dome's edge as one phase.
 GIVEN, WITH_THIRD, SATURATED = -1, -2, -3
-_REACH = 1e-6  # a carry errs by the square of this
+_REACH = 3e-6  # a carry errs by the square of this
 _CLEARANCE = 0.01  # of its relative distance from the dome, a state may be carried this part
 _NO_LEAF = -3  # out of range, or in the exact zone
 _GROUP = 32  # states whose reduced patches fit in the fastest cache together

@@ -191,6 +191,8 @@ def invert_block(image: Pointer, request: int, size: float, _: float, __: float,
             progress, home = rows[_PROGRESS + i], homes[i] if packed else i
             if progress == _STUCK or (progress == _GOING and step == _MAX_STEPS - 1):
                 block[field.STATUS * STRIDE + home] = DEFERRED
+                for name in (field.T, field.RHO):  # as if it had never been packed
+                    block[name * STRIDE + home] = work[name * STRIDE + i]
                 deferred += 1
             elif packed and progress == _DONE:
                 _send_home(work, i, block, home)
