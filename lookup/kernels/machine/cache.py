@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 
 import llvmlite
 import numba
-from numba.core import caching, compiler, config, serialize
+from numba.core import caching, compiler, config, serialize, sigutils
 from numba.misc.appdirs import AppDirs
 
 from lookup.kernels.machine.pointers import CHECKED
@@ -108,7 +108,10 @@ class _Cache(caching.NullCache):
         if (payload := self._payload(sig, target_context.codegen())) is None:
             _say_once("compiling kernels for this machine (under a minute; cached for later runs)")
             return None
-        return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+        loaded = compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+        # An omitted argument whose default is NaN equals no unpickled copy of itself, so take `sig`'s.
+        loaded.fndesc.argtypes = arguments = tuple(sigutils.normalize_signature(sig)[0])
+        return loaded._replace(signature=loaded.signature.replace(args=arguments))
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         if cres.library.has_dynamic_globals:  # addresses, which hold in this process alone

@@ -11,14 +11,14 @@ import lookup
 from lookup.kernels.machine import sources
 
 PROBE = """
-import os
+import math, os
 from lookup.kernels.machine.compiler import entry
 from .factor import FACTOR
 
 SHIFT = float(os.environ.get("SHIFT", 0))
 
 @entry
-def scaled(x):
+def scaled(x, unused=math.nan):
     return FACTOR * x + SHIFT
 """
 # Imports take most of a run's time, so a run is a fork of one process that has done them.
@@ -80,6 +80,12 @@ def test_only_an_edit_to_an_imported_module_recompiles(run, package):
     (package / "factor.py").write_text("FACTOR = 3.0")
     assert [run(), run()] == [("3.0", COMPILED), ("3.0", CACHED)]
     assert len(list(package.glob("__pycache__/*.nbc"))) == 1
+
+
+def test_compiled_code_can_leave_a_nan_default_out_of_a_cached_kernel(run):
+    """As it does the x of `lookup.jit.state`."""
+    caller = "kernel = scaled; scaled = numba.njit(eval('lambda x: kernel(x)', {'kernel': kernel}))"
+    assert [run(between=caller) for _ in range(2)] == [("2.0", COMPILED), ("2.0", CACHED)]
 
 
 def test_an_edit_between_import_and_first_use(run, package):
