@@ -7,6 +7,8 @@ from collections.abc import Callable, Collection, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
+from tablegen.building.signals import stops_held
+
 _ANSWER_SECONDS = 60
 # SLURM's reasons for a wait that the end of other jobs will not cure.
 _LASTING = re.compile(
@@ -35,29 +37,36 @@ class Report(NamedTuple):
 FORGOTTEN = Report(Stage.ENDED, "no longer in the queue")
 
 
-def run_command(*command: str, tolerated: str | None = None) -> str:
-    """Its output. Raises OSError with its complaint, unless that matches `tolerated`.
-
-    It runs in a session of its own, so that the terminal's Ctrl-C cannot stop it half way.
-    """
-    try:
-        done = subprocess.run(
+def _start(command: Sequence[str]) -> subprocess.Popen[str]:
+    """In a session of its own, so that the terminal's Ctrl-C cannot stop it half way. It gets that session
+    only a moment after it starts, so it starts with such signals blocked."""
+    with stops_held():
+        return subprocess.Popen(
             command,
             stdin=subprocess.DEVNULL,
-            capture_output=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
             text=True,
             errors="replace",
-            timeout=_ANSWER_SECONDS,
             start_new_session=True,
             env={
                 key: value for key, value in os.environ.items() if not key.startswith(("SQUEUE_", "SINFO_"))
             },
         )
-    except subprocess.TimeoutExpired:
-        raise OSError(f"{command[0]} gave no answer in {_ANSWER_SECONDS} s") from None
-    if done.returncode and not (tolerated and re.search(tolerated, done.stderr)):
-        raise OSError(" ".join(done.stderr.split()) or f"{command[0]} exited with {done.returncode}")
-    return done.stdout
+
+
+def run_command(*command: str, tolerated: str | None = None) -> str:
+    """Its output. Raises OSError with its complaint, unless that matches `tolerated`."""
+    with _start(command) as process:
+        try:
+            output, complaint = process.communicate(timeout=_ANSWER_SECONDS)
+        except subprocess.TimeoutExpired:
+            raise OSError(f"{command[0]} gave no answer in {_ANSWER_SECONDS} s") from None
+        finally:
+            process.kill()
+    if process.returncode and not (tolerated and re.search(tolerated, complaint)):
+        raise OSError(" ".join(complaint.split()) or f"{command[0]} exited with {process.returncode}")
+    return output
 
 
 def _has_no_working_node(partition: str) -> bool:

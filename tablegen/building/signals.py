@@ -12,6 +12,16 @@ _GRACE_SECONDS = 10.0
 
 
 @contextlib.contextmanager
+def stops_held() -> Iterator[None]:
+    """A process that is started in this block never gets Ctrl-C, SIGTERM or SIGHUP. This one still does."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPS)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextlib.contextmanager
 def stopping_tidily() -> Iterator[None]:
     """In this block, SIGTERM and SIGHUP raise KeyboardInterrupt as Ctrl-C does, and a repeat does not cut the
     tidying short. If the interrupt leaves the block, the signal then has its usual effect.

@@ -135,6 +135,7 @@ def test_a_signal_cancels_the_jobs(stop):
             time.sleep(0.01)
         code, said = outcome(process)
     assert code == 130 and "interrupted" in said and saved() >= 4
+    assert "cannot cancel" not in said
 
 
 def test_a_script_that_is_hung_up_on_cancels_its_jobs():

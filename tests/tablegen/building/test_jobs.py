@@ -2,8 +2,11 @@
 
 import os
 import re
+import signal
 import subprocess
 import sys
+import time
+from pathlib import Path
 
 import pytest
 
@@ -99,3 +102,24 @@ def test_pbs_jobs_that_bring_no_worker(
     with pytest.raises(BuildError, match=f"{message}.*resumes"):
         tablegen.build(small_recipe | {"cluster": cluster}, "table.h5")
     assert (tmp_path / "submitted").read_text() == "\n" * submitted
+
+
+def test_a_repeated_ctrl_c_cannot_stop_a_command_as_it_starts():
+    """The terminal signals a whole process group, which scancel is in until it has its own session."""
+    script = """if True:
+        import signal
+        from tablegen.building.queues import run_command
+        signal.signal(signal.SIGINT, lambda *_: None)
+        print(flush=True)
+        try:
+            assert all(run_command("echo", "done") == "done\\n" for _ in range(100))
+        finally:
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+    """
+    options = {"stdout": subprocess.PIPE, "start_new_session": True, "cwd": Path(queues.__file__).parents[2]}
+    with subprocess.Popen([sys.executable, "-c", script], **options) as process:
+        process.stdout.readline()
+        while process.poll() is None:
+            os.killpg(process.pid, signal.SIGINT)
+            time.sleep(1e-4)
+    assert process.returncode == 0
