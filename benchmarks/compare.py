@@ -17,7 +17,7 @@ import numpy as np
 
 import lookup
 import tablegen
-from benchmarks import c_reader, peers
+from benchmarks import peers
 from benchmarks.peers import SEVEN, Array, Call, Columns
 from benchmarks.timing import least_seconds
 
@@ -106,7 +106,7 @@ def compare(folder: str, count: int, repeats: int, svd_folder: str | None) -> No
     if svd_folder is not None:
         svd = peers.svd_forward(peers.coolprop_table("SVDSBTL", svd_folder), T, rho)
         forward["CoolProp SVDSBTL, five properties"] = (svd, count, theirs)
-    race("(T, rho), seven properties", 6, forward, repeats)
+    race("(T, rho), seven properties", 11, forward, repeats)
     M = bicubic.molar_mass()
     molar = {"T": T, "rho": rho / M, "u": theirs["u"] * M, "s": theirs["s"] * M}
     entries: dict[str, Entry] = {
@@ -117,7 +117,7 @@ def compare(folder: str, count: int, repeats: int, svd_folder: str | None) -> No
             molar,
         ),
     }
-    race("(p, h), giving T, rho, u, s", 1.5, entries, repeats)
+    race("(p, h), giving T, rho, u, s", 4, entries, repeats)
     entries = {
         "crossover-tables": (call(table, ("rho", "u"), SEVEN), count, ours),
         "co2-eos, jitted": (peers.co2_eos_inverse(rho, theirs["u"]), count, theirs),
@@ -134,12 +134,6 @@ def compare(folder: str, count: int, repeats: int, svd_folder: str | None) -> No
         "CoolProp BICUBIC, update": (peers.bicubic_scalars(bicubic, T[:size], rho[:size]), size, theirs),
     }
     race("one scalar call, seven properties read", 1, entries, repeats)
-    print("\nC reader beside the Python batch call, both into existing arrays (target 1 or more)")
-    for pair, ns in c_reader.batch_times(table, ours, SEVEN, repeats).items():
-        print(
-            f"  {', '.join(pair):8}C {ns['C']:6.1f} ns   Python {ns['Python']:6.1f} ns"
-            f"   {ns['Python'] / ns['C']:.2f}"
-        )
 
 
 def main() -> None:

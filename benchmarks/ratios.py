@@ -19,12 +19,12 @@ import numpy as np
 from numba import njit
 
 import lookup
-import tablegen
+from benchmarks.peers import SEVEN
+from benchmarks.states import COUNT, one_phase, open_table
 from benchmarks.timing import least_seconds, timed_rounds
 
-COUNT, REPEATS, THREAD_REPEATS = 1_000_000, 15, 101
+REPEATS, THREAD_REPEATS = 15, 101
 PAIRS = (("T", "rho"), ("p", "h"), ("rho", "u"))
-SEVEN = ("p", "u", "h", "s", "cv", "cp", "w")
 FIRST_ANSWER = "import lookup, sys; lookup.open(sys.argv[1]).state(T=305.0, rho=400.0)"
 EVERYTHING = (
     "import lookup, sys; t = lookup.open(sys.argv[1]); t.state(T=305.0, rho=400.0); "
@@ -36,17 +36,8 @@ def _lookups(
     table: lookup.Table, pair: tuple[str, str] = ("T", "rho"), T: tuple[float, float] | None = None
 ) -> Callable[..., object]:
     """A call on COUNT one-phase states, uniform over the table's range or the given temperatures."""
-    rng = np.random.default_rng(0)
-    inputs = {
-        "T": rng.uniform(*(T or table.T_range), 3 * COUNT),
-        "rho": rng.uniform(*table.rho_range, 3 * COUNT),
-    }
-    if table.is_mixture:
-        critical = table.critical_point(x := rng.random(3 * COUNT))
-        inputs = {"T": inputs["T"] * critical.T, "rho": inputs["rho"] * critical.rho, "x": x}
-    found = table.state(**inputs, props=(*pair, "phase"))
-    keep = np.flatnonzero(found.phase != lookup.Phase.TWO_PHASE)[:COUNT]
-    chosen = {name: found[name][keep] for name in pair} | ({"x": x[keep]} if table.is_mixture else {})
+    states = one_phase(table, COUNT, T)
+    chosen = {name: states[name] for name in (*pair, "x") if name in states}
     return partial(table.state, **chosen, props=SEVEN)
 
 
@@ -90,10 +81,8 @@ def _new_process(code: str, path: Path, **environment: str) -> float:
 
 def main() -> None:
     folder = Path(sys.argv[1] if len(sys.argv) > 1 else "outputs")
-    tables = {}
-    for name in ("co2", "co2-wide", "water-wide", "ethane-wide", "co2-ethane"):
-        path = folder / f"{name}.h5"
-        tables[name] = lookup.open(path if path.exists() else tablegen.build(name, path))
+    names = ("co2", "co2-wide", "water-wide", "ethane-wide", "co2-ethane")
+    tables = {name: open_table(folder, name) for name in names}
     co2 = tables.pop("co2")
     Tc = co2.critical_point().T
     _two_threads(co2)
@@ -109,7 +98,7 @@ def main() -> None:
     print(f"a new process imports, opens and answers in {seconds:.2f} s (target 1.5)")
     with tempfile.TemporaryDirectory() as empty:
         seconds = _new_process(EVERYTHING, folder / "co2.h5", NUMBA_CACHE_DIR=empty)
-    print(f"compiling every kernel that a co2 table uses takes {seconds:.0f} s (target 60)")
+    print(f"compiling every kernel that a co2 table uses takes {seconds:.0f} s (target 30)")
 
 
 if __name__ == "__main__":
