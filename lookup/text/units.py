@@ -119,6 +119,8 @@ def known_unit(name: str, text: str) -> Conversion | None:
     """The unit that `text` spells for the input `name`, if it spells one."""
     if len(text) > _MAX_LENGTH or _OTHER_PREFIX.search(symbols := _abbreviated(text)):
         return None
+    if name not in ("T", "s") and _DEGREE.search(text.lower()):  # no other unit holds a temperature
+        return None
     return _spellings(name).get(_spelling(symbols))
 
 

@@ -56,6 +56,7 @@ def test_the_units_that_we_write_are_read_as_si(name):
         ("p", "megabar"),
         ("h", "joule / kelvin / gram"),
         ("T", "deg"),
+        ("p", "bar deg"),
         ("x", "kg/kg"),
         ("x", "wt%"),
     ],
