@@ -19,7 +19,7 @@ from lookup.kernels.machine.compiler import Routine, inline, kernel
 from lookup.kernels.machine.memory import Pointer, advance, scratch
 from lookup.kernels.machine.tuples import add, combine, load, store
 from lookup.kernels.machine.vectors import prefer_wide_vectors
-from lookup.kernels.numerics.exponential import exp_of_sum, fma, logarithm
+from lookup.kernels.numerics.elementary import exp_of_sum, fma, log
 from lookup.kernels.numerics.polynomials import Curved
 from lookup.kernels.physics.potential import write_potential
 from lookup.kernels.record import Jet
@@ -123,7 +123,7 @@ def _vibration(mode: Mode, tau: float) -> Alpha:
     decay = exp_of_sum(-mode.theta, tau, 0.0)
     ratio = mode.theta * tau / (1.0 - decay)
     slope = mode.n * ratio * decay
-    return Alpha(mode.n * logarithm(1.0 - decay), slope, 0.0, -ratio * slope, 0.0, 0.0)
+    return Alpha(mode.n * log(1.0 - decay), slope, 0.0, -ratio * slope, 0.0, 0.0)
 
 
 @inline
