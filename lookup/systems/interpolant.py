@@ -116,7 +116,7 @@ class Interpolant:
             [axes.depth >= 0, axes.depth <= MAX_DEPTH, axes.nodes >= 2, abs(axes.first_node) < 2**24]
         )
         _require(sound and (rows[0, -1] >= 2 if mixed else rows[0, -1] == 0), f"guess_axes_{pair} is unsound")
-        datum = self._checked(f"guess_datum_{pair}", np.float64, len(grid)) if pair.startswith("T") else []
+        datum = self._checked(f"guess_datum_{pair}", np.float64, len(grid)) if pair[0] == "T" else np.zeros(0)
         return np.concatenate([rows.ravel(), datum, np.ascontiguousarray(grid).ravel().view(np.float64)])
 
     def _tiles(self) -> NDArray[np.float64]:

@@ -178,7 +178,8 @@ def first_guesses(table: Table) -> dict[str, NDArray[Any]]:
     """The guesses of every pair, solved by the table's bracketed flash."""
     slices = np.linspace(0.0, 1.0, _SLICES) if table.is_mixture else None
     T, rho = np.linspace(*table.T_range, 65)[:, None, None], np.geomspace(*table.rho_range, 65)[:, None]
-    states, arrays = _state(table, T, rho, slices), {}
+    states = _state(table, T, rho, slices)
+    arrays: dict[str, NDArray[Any]] = {}
     for pair in GUESSED_PAIRS:
         first, second = pair.split("_")
         values = states[second]

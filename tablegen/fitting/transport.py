@@ -17,9 +17,9 @@ from lookup.systems.curve import NODES
 from tablegen.fitting.cell import leave_dome
 from tablegen.fitting.targets import Array
 
-_TOLERANCE = 1e-8  # relative
+_TOLERANCE = 1e-7  # relative
 _TILINGS = ((2, 8), (2, 16), (3, 8), (3, 16), (3, 32), (4, 32))  # (depth, columns), until one is enough
-_ENOUGH = 0.98  # of the one-phase states; the formulas answer for the rest
+_ENOUGH = 0.995  # of the one-phase states; the formulas answer for the rest
 _PLACES = 0.5 * np.append(NODES, [-1.0, 0.0, 1.0])
 _FROM_NODES = np.linalg.inv(polynomial.polyvander(_PLACES[:ORDER], ORDER - 1))
 _TO_PLACES = polynomial.polyvander(_PLACES, ORDER - 1)

@@ -97,18 +97,18 @@ def viscosity_factor(k: Pointer, xi: float) -> float:
     """exp(x_mu Y) of IAPWS R12-08, for a finite xi."""
     a, b = xi / k[LENGTH_C], xi / k[LENGTH_D]
     if xi <= k[SERIES_END]:
-        return math.exp(k[VISCOSITY_POWER] * 0.2 * a * b**5 * (1.0 - a + a * a - 765.0 / 504.0 * b * b))
-    cos = 1.0 / math.sqrt(1.0 + b * b)
+        return exp(k[VISCOSITY_POWER] * 0.2 * a * b**5 * (1.0 - a + a * a - 765.0 / 504.0 * b * b))
+    cos = 1.0 / np.sqrt(1.0 + b * b)
     sin = b * cos
-    w = math.sqrt(abs(a - 1.0) / (a + 1.0)) * sin / (1.0 + cos)
+    w = np.sqrt(abs(a - 1.0) / (a + 1.0)) * sin / (1.0 + cos)
     if a > 1.0:  # 2 artanh(w), with 1 - w**2 written out: w nears 1 as xi grows
-        L = math.log((1.0 + w) * (1.0 + w) * (a + 1.0) * (1.0 + cos) / (2.0 + 2.0 * a * cos))
+        L = log((1.0 + w) * (1.0 + w) * (a + 1.0) * (1.0 + cos) / (2.0 + 2.0 * a * cos))
     else:
-        L = 2.0 * math.atan(w)
+        L = 2.0 * arctan(w)
     gap = abs(a * a - 1.0)
     sines = sin * (1.0 / (a * a) - 1.0 - sin * sin / 3.0 - 0.5 * cos / a)
-    Y = sines - ((1.0 - 1.5 * a * a) * math.atan(b) - gap * math.sqrt(gap) * L) / (a * a * a)
-    return math.exp(k[VISCOSITY_POWER] * Y)
+    Y = sines - ((1.0 - 1.5 * a * a) * arctan(b) - gap * np.sqrt(gap) * L) / (a * a * a)
+    return exp(k[VISCOSITY_POWER] * Y)
 
 
 @inline
@@ -178,10 +178,8 @@ def transport(image: Pointer, _: int, size: float, __: float, ___: float, block:
         xi = correlation_length(k, T, rho / dp_drho, rho / rows[_SLOPE + i])
         rows[_XI + i] = math.inf if dp_drho == 0.0 else xi
     for i in range(count if k[VISCOSITY_POWER] else 0):
-        if rows[_XI + i] > 0.0:
-            rows[_VISCOSITY + i] *= (
-                viscosity_factor(k, rows[_XI + i]) if rows[_XI + i] < math.inf else math.inf
-            )
+        xi = rows[_XI + i]
+        rows[_VISCOSITY + i] *= math.inf if xi == math.inf else viscosity_factor(k, xi)
     for i in range(count):
         T, rho, cp, cv, _dp_drho = load(_Inputs, advance(rows, i), STRIDE)
         viscosity, xi = rows[_VISCOSITY + i], rows[_XI + i]
