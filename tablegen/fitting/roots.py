@@ -52,11 +52,14 @@ def _halves(part: Part, axis: int) -> list[Part]:
     return [(tuple(depth), (*place[:axis], 2 * place[axis] + half, *place[axis + 1 :])) for half in range(2)]
 
 
-def _axes_to_split(cell: Cell) -> list[int]:
-    """The axis most to blame, and any other that is sure to need it too."""
-    worst = max(cell.blame)
-    least = worst * min(max(_GAIN / cell.excess, 1.0 / 16.0), 1.0)
-    return [axis for axis, share in enumerate(cell.blame) if share >= least]
+def _axes_to_split(cell: Cell, depths: tuple[int, ...]) -> list[int]:
+    """The axis most to blame, and any other that is sure to need it too.
+
+    An axis that is cut as finely as can be is passed over: it has been blamed for the other's error.
+    """
+    blame = [share if depth < MAX_DEPTH else 0.0 for share, depth in zip(cell.blame, depths, strict=True)]
+    least = max(blame) * min(max(_GAIN / cell.excess, 1.0 / 16.0), 1.0)
+    return [axis for axis, share in enumerate(blame) if share >= least]
 
 
 def fit_root(model: Model, targets: Targets, root: Root) -> dict[str, NDArray[Any]]:
@@ -106,7 +109,7 @@ def fit_root(model: Model, targets: Targets, root: Root) -> dict[str, NDArray[An
             done[part] = cell._replace(cut=cell.cut or cornered(*box[:2]))
             continue
         parts = [part]
-        for axis in _axes_to_split(cell):
+        for axis in _axes_to_split(cell, part[0]):
             parts = [half for each in parts for half in split(each, axis)]
         deepest = [max(column) for column in zip(deepest, *(depth for depth, _ in parts), strict=True)]
         if max(deepest) > MAX_DEPTH or sum(deepest) > _MAX_LEAVES_LOG2 or len(done) > MAX_CELLS:
