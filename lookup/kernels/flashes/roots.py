@@ -24,8 +24,9 @@ from lookup.kernels.record import SOLVED
 MAX_ROOTS = 8
 FAILED = -2
 
-_MAX_NODES = 80
-_EVEN_NODES, _CLOSING_NODES = 32, 40  # in T; each closing one halves the distance to Tc
+_MAX_NODES = 112
+_EVEN_NODES, _CLOSEST = 32, 2e-14  # in T; then each node halves the distance to Tc, down to this part of it
+_FINE, _FINE_SHARE = (1e-4, 4e-3), 0.88  # shorter steps where a wide model's join ripples the dome
 _VAPOR_NODES, _LIQUID_NODES, _FLUID_NODES = 3, 6, 12
 _DILUTE = 1e-4  # of rho_c
 _SAME_ROOT = 1e-9
@@ -67,7 +68,8 @@ def _sample(image: Pointer, path: _Path, position: float) -> _Sample:
         rho, rho_slope, jet = line_of_quality(image, position, path.fixed)
         found = variable(path.name, basic_of(position, rho, jet, path.fixed))
         slope = found.T + found.rho * rho_slope
-        slack = image[layout.EDGE_SLACK] * (position * abs(slope) + 0.01 * abs(found.value))
+        scale = min(position, 1e3 * (image[layout.TC] - position))  # the slope is unbounded at Tc
+        slack = image[layout.EDGE_SLACK] * (scale * abs(slope) + 0.01 * abs(found.value))
         return _Sample(position, found.value - path.target, slope, slack)
     T, rho = (position, image[layout.RHO_C]) if path.on_dome else (path.fixed, position)
     record = scratch(SOLVED)
@@ -186,8 +188,10 @@ def _densities(image: Pointer, T: float, x: float, imposed: int, nodes: Pointer)
 def _temperatures(image: Pointer, nodes: Pointer) -> int:
     low, high = image[layout.T_MIN], min(image[layout.T_MAX], image[layout.TC])
     count = _spread(nodes, 0, low, high, _EVEN_NODES)
-    for _ in range(_CLOSING_NODES if count else 0):
-        nodes[count - 1], nodes[count] = high - 0.5 * (high - nodes[count - 2]), high
+    left = (high - low) / _EVEN_NODES
+    while count < _MAX_NODES and left > _CLOSEST * high:
+        left *= _FINE_SHARE if _FINE[0] * high < left < _FINE[1] * high else 0.5
+        nodes[count - 1], nodes[count] = high - left, high
         count += 1
     return count
 
