@@ -56,7 +56,9 @@ def refusal(spelling: str, choices: Iterable[str]) -> str:
     word = spelling.lower()[:100]
     if word.removesuffix("-wide").removesuffix("-reference") in _BLENDS:
         return "it is a blend, which has no single saturation curve, and only pure fluids are built in"
-    close = [c for c in difflib.get_close_matches(word, list(choices), 8, 0.75) if _is_slip(word, c)]
+    names = list(choices)
+    close = [c for c in names if c.replace("o", "0") == word.replace("o", "0")]  # a zero for the O of CO2
+    close += [c for c in difflib.get_close_matches(word, names, 8, 0.75) if _is_slip(word, c)]
     return (f"did you mean {close[0]!r}? " if close else "") + "`tablegen fluids` lists the names"
 
 
