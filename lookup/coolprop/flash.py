@@ -11,6 +11,7 @@ from lookup.properties import PAIRS
 from lookup.state import State
 
 _EDGE = 1e-10  # a quality this near 0 or 1 is a saturated phase, as after a round trip through h
+_PAST_CRITICAL, _PAST_TRIPLE = 1e-10, 1e-4
 
 
 class Quantity(NamedTuple):
@@ -87,12 +88,24 @@ def inputs(first: str, second: str, side: str | None) -> Inputs:
     return Inputs(QUANTITIES[first], QUANTITIES[second], options, side is not None and names == {"T", "rho"})
 
 
+def _onto_curve(fluid: Any, name: str, value: Any) -> Any:
+    """CoolProp's rounded constants may lie just past an end of the saturation curve. They mean that end."""
+    end, triple = getattr(fluid.definition.critical, name), fluid.definition.triple_point
+    value = np.where((end < value) & (value <= end * (1.0 + _PAST_CRITICAL)), end, value)
+    if name == "p" and triple is not None:
+        value = np.where((triple.p * (1.0 - _PAST_TRIPLE) <= value) & (value < triple.p), triple.p, value)
+    return value[()]
+
+
 def solve(fluid: Fluid, given: Inputs, a: Any, b: Any, on_error: str = "raise") -> State:
     first, second = given.first, given.second
     if first.molar or second.molar:
         a, b = a * fluid.molar_mass**-first.molar, b * fluid.molar_mass**-second.molar
     options = given.options_at(fluid, a if first.name == "rho" else b)
-    state: State = fluid.state(**{first.name: a, second.name: b}, **options, on_error=on_error)
+    values = {first.name: a, second.name: b}
+    for name in values.keys() & {"T", "p"} if "quality" in values else ():
+        values[name] = _onto_curve(fluid, name, values[name])
+    state: State = fluid.state(**values, **options, on_error=on_error)
     return state
 
 

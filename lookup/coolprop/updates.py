@@ -81,8 +81,9 @@ class Updates:
         if swapped:
             a, b = b, a
         numbers = solve_one(self._address, request, a, b, 0.0)
-        if numbers[STATUS] > EXACT:
-            flash.solve(self._fluid, self._inputs(pair), float(value_1), float(value_2))  # raises the cause
+        if numbers[STATUS] > EXACT:  # the long way raises the cause, or answers at an end of the dome
+            self._state = flash.solve(self._fluid, self._inputs(pair), float(value_1), float(value_2))
+            numbers = self._state._values
         self._numbers, self._asked = numbers, (self._fluid, request, a, b, None)
 
     def update_with_guesses(self, pair: int, value_1: float, value_2: float, guesses: Any) -> None:

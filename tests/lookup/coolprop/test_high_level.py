@@ -167,3 +167,18 @@ def test_refusals_name_their_cause(call, message):
 def test_a_missing_function_is_refused_by_name():
     with pytest.raises(AttributeError, match="HAPropsSI is not supported"):
         CP.HAPropsSI  # noqa: B018
+
+
+@pytest.mark.parametrize("fluid", ["CO2", "Ethylene"])
+def test_coolprops_own_constants_are_the_ends_of_the_saturation_curve(fluid):
+    Tc, pc, T_triple, p_triple = (
+        real.PropsSI(key, fluid) for key in ("Tcrit", "pcrit", "Ttriple", "ptriple")
+    )
+    np.testing.assert_allclose(CP.PropsSI("T", "P", [pc, p_triple], "Q", 1, fluid), [Tc, Tt], rtol=1e-7)
+    assert CP.PropsSI("P", "T", Tc, "Q", 0, fluid) == pytest.approx(pc, rel=1e-9)
+    state = CP.AbstractState("HEOS", fluid)
+    state.update(CP.PQ_INPUTS, pc, 0.0)
+    assert state.rhomass() == pytest.approx(real.PropsSI("rhocrit", fluid), rel=1e-6)
+    for outside in (pc * (1.0 + 1e-8), p_triple * 0.999):
+        with pytest.raises(ValueError, match="OUT_OF_RANGE"):
+            CP.PropsSI("T", "P", outside, "Q", 0, fluid)
