@@ -171,9 +171,7 @@ def test_a_missing_function_is_refused_by_name():
 
 @pytest.mark.parametrize("fluid", ["CO2", "Ethylene"])
 def test_coolprops_own_constants_are_the_ends_of_the_saturation_curve(fluid):
-    Tc, pc, T_triple, p_triple = (
-        real.PropsSI(key, fluid) for key in ("Tcrit", "pcrit", "Ttriple", "ptriple")
-    )
+    Tc, pc, Tt, p_triple = (real.PropsSI(key, fluid) for key in ("Tcrit", "pcrit", "Ttriple", "ptriple"))
     np.testing.assert_allclose(CP.PropsSI("T", "P", [pc, p_triple], "Q", 1, fluid), [Tc, Tt], rtol=1e-7)
     assert CP.PropsSI("P", "T", Tc, "Q", 0, fluid) == pytest.approx(pc, rel=1e-9)
     state = CP.AbstractState("HEOS", fluid)
