@@ -41,26 +41,6 @@ INLINE int defer_other_phase(const cxt_table *table, int choice, int count, Bloc
     return changed;
 }
 
-/* The cells that meet at the critical point hold a stand-in, whose energies are off by more than they change
- * across it. So an isochore may have a false root there, and its true one is sought on either side. */
-INLINE void look_past_stand_in(const cxt_table *table, Field name, int count, Block *restrict b) {
-    const Index index = cell_index(table);
-    const double Tc = table->Tc, half_T = 1.001 * index.T.floor * Tc,
-                 half_rho = index.rho.floor * table->rho_c;
-    const Limits range = table->range, sides[] = {{larger(range.T_min, Tc + half_T), range.T_max, 0.0, 0.0},
-                                                  {range.T_min, smaller(range.T_max, Tc - half_T), 0.0, 0.0}};
-    int any = 0;
-    for (int i = 0; i < count; i++) any |= fabs(b->T[i] - Tc) < half_T;
-    for (int i = 0; any && i < count; i++)
-        for (int k = 0; k < 2 && fabs(b->T[i] - Tc) < half_T && fabs(b->rho[i] - table->rho_c) <= half_rho;
-             k++) {
-            Record record = load_record(b, i);
-            if (sides[k].T_min < sides[k].T_max &&
-                along_isochore(table, name, b->second[i], record.rho, sides[k], &record) == 0.0)
-                store_record(b, i, record);
-        }
-}
-
 /* A state has the very u, h or s that it was given, as it has the p. This is the row that gives one of those,
  * or NULL if the pair does not. */
 INLINE const double *echo_energy(int pair, Field name, const Block *b) {
@@ -81,9 +61,6 @@ KERNEL int solve_block(const cxt_table *table, int request, int count, Block *b)
         store_record(b, i, has_failed(b->status[i]) ? nowhere() : record);
         if (has_failed(b->status[i])) b->first[i] = b->second[i] = NAN, failed++;
     }
-    Inputs inputs = inputs_of(pair_of(request));
-    if (inputs.first == FIELD_RHO && FIELD_U <= inputs.second && inputs.second <= FIELD_S)
-        look_past_stand_in(table, inputs.second, count, b);
     return failed;
 }
 

@@ -5,6 +5,7 @@
 #include "physics/tiles.h"
 #include "physics/validity.h"
 #include "tables/cells.h"
+#include "tables/guesses.h"
 
 #define UNSOUND(part) "the file is damaged: " part " unsound"
 #define KEY_ROUNDING 4e-15 /* keys follow the order of values that differ by this fraction or more */
@@ -123,7 +124,8 @@ static int guesses_are_sound(const cxt_table *table) {
     for (int pair = 1; pair < GUESSED_PAIRS; pair++) {
         if (!has_section(table, GUESSES + pair)) continue;
         if (table->axes[pair][0].count < 2 || table->axes[pair][1].count < 2 ||
-            items(table, GUESSES + pair, 2 * sizeof(float)) != grid_size(table, pair))
+            items(table, GUESSES + pair, 2 * sizeof(float)) !=
+                datum_size(table, pair) + grid_size(table, pair))
             return 0;
     }
     return 1;

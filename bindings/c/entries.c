@@ -68,11 +68,12 @@ INLINE void copy_inputs(Basic q, TransportRows *rows, int i) {
 }
 
 /* Two phases have transport properties only at a quality of exactly 0 or 1: those of the saturated phase. */
+INLINE int is_saturated_phase(double quality) { return (quality == 0.0) | (quality == 1.0); }
+
 KERNEL void copy_saturated_phase(const cxt_table *table, double T, double quality, TransportRows *rows,
                                  int i) {
     Record record = nowhere();
-    if (quality == 0.0 || quality == 1.0)
-        on_dome(table, T, quality, quality ? CXT_VAPOR : CXT_LIQUID, &record);
+    if (is_saturated_phase(quality)) on_dome(table, T, quality, quality ? CXT_VAPOR : CXT_LIQUID, &record);
     copy_inputs(searches_read(&record), rows, i);
 }
 
@@ -101,10 +102,14 @@ cxt_transport cxt_transport_at(const cxt_table *table, const cxt_state *state) {
 KERNEL void write_transport(const cxt_table *restrict table, int count, const Block *restrict b,
                             const double *restrict v, const cxt_columns *out, size_t from) {
     TransportRows rows;
-    for (int i = 0; i < count; i++)
-        copy_inputs(basic_with(b->T[i], b->rho[i], v[i], load_jet(b, i)), &rows, i);
-    for (int i = 0; i < count; i++)
-        if (!isnan(b->quality[i])) copy_saturated_phase(table, b->T[i], b->quality[i], &rows, i);
+    int saturated = 0;
+    for (int i = 0; i < count; i++) {
+        copy_inputs(basic_with(isnan(b->quality[i]) ? b->T[i] : NAN, b->rho[i], v[i], load_jet(b, i)), &rows,
+                    i);
+        saturated |= is_saturated_phase(b->quality[i]);
+    }
+    for (int i = 0; saturated && i < count; i++)
+        if (is_saturated_phase(b->quality[i])) copy_saturated_phase(table, b->T[i], b->quality[i], &rows, i);
     if (has_section(table, TRANSPORT))
         transport(table, count, &rows);
     else

@@ -1,4 +1,11 @@
 /* Read a flat file into memory, and check that it is whole. */
+#if defined(__linux__) && !defined(CXT_PLAIN_C)
+#ifndef _DEFAULT_SOURCE
+#define _DEFAULT_SOURCE
+#endif
+#include <sys/mman.h>
+#endif
+
 #include "check.h"
 
 #include <stdio.h>
@@ -6,6 +13,7 @@
 
 #define MAGIC "CXTFLAT\n"
 #define MAX_BYTES (UINT64_C(1) << 30)
+#define LARGE_PAGE ((size_t)1 << 21)
 
 /* No member needs padding. Format 1 stops after FORMAT_1_SECTIONS lengths. */
 typedef struct {
@@ -76,17 +84,28 @@ static void lay_out(cxt_table *table, const Header *head, const unsigned char *b
     }
 }
 
-/* One allocation holds the table and then, from the next cache line on, the file. */
+/* Lookups jump about the table, and large pages spare them most of the processor's page walks. This is advice
+ * alone, which the system may ignore. */
+static void ask_for_large_pages(void *bytes, size_t size) {
+#ifdef MADV_HUGEPAGE
+    if (size >= LARGE_PAGE) madvise(bytes, size, MADV_HUGEPAGE);
+#else
+    (void)bytes, (void)size;
+#endif
+}
+
+/* One allocation holds the table and then, from the next cache line or large page on, the file. */
 static const char *read_table(FILE *file, cxt_table **table) {
     const size_t summed_from = offsetof(Header, Tc);
     Header head = {0};
     size_t size = 0;
     const char *problem = read_header(file, &head, &size);
     if (problem) return problem;
-    if (!(*table = malloc(sizeof **table + LINE_BYTES + size)))
-        return "there is not enough memory for the table";
+    const size_t unit = size < LARGE_PAGE ? LINE_BYTES : LARGE_PAGE, room = (size + unit - 1) / unit * unit;
+    if (!(*table = malloc(sizeof **table + unit + room))) return "there is not enough memory for the table";
     unsigned char *bytes = (unsigned char *)(*table + 1);
-    bytes += LINE_BYTES - (uintptr_t)bytes % LINE_BYTES;
+    bytes += unit - (uintptr_t)bytes % unit;
+    ask_for_large_pages(bytes, room);
     if (fread(bytes, 1, size, file) != size) return "the file cannot be read";
     if (checksum(bytes + summed_from, size - summed_from) != head.checksum)
         return "the file is damaged: its checksum is wrong";

@@ -30,19 +30,24 @@ def _axes(table: Table) -> NDArray[np.float64]:
     return np.vstack([of_cells, *(stored.get(f"guess_axes_{pair}", unused) for pair in _GUESSED_PAIRS)])
 
 
+def _packed(*arrays: NDArray[Any] | None) -> bytes:
+    """The little-endian bytes of those that exist."""
+    present = (array for array in arrays if array is not None)
+    return b"".join(array.astype(array.dtype.newbyteorder("<"), copy=False).tobytes() for array in present)
+
+
 def _sections(table: Table) -> list[bytes]:
-    image, stored, empty = table.image.sections, table.interpolant.arrays, np.zeros(0)
-    arrays: list[NDArray[Any]] = [
-        _axes(table),
-        *(stored[name] for name in ("roots", "leaves", "centres", "cells")),
-        *(image[name] for name in (layout.CURVE_INDEX, layout.CURVE, layout.VALIDITY)),
-        image.get(layout.TRANSPORT, empty),
-        *(stored.get(f"guess_{pair}", empty) for pair in _GUESSED_PAIRS),
-        *(image.get(name, empty) for name in (layout.DENSEST, layout.BACKGROUNDS, layout.BOILING)),
-        np.array([table.image.numbers[layout.TIE]], float),
+    image, stored = table.image.sections, table.interpolant.arrays
+    return [
+        table.name.encode() + b"\0",
+        _packed(_axes(table)),
+        *(_packed(stored[name]) for name in ("roots", "leaves", "centres", "cells")),
+        *(_packed(image[name]) for name in (layout.CURVE_INDEX, layout.CURVE, layout.VALIDITY)),
+        _packed(image.get(layout.TRANSPORT)),
+        *(_packed(stored.get(f"guess_datum_{pair}"), stored.get(f"guess_{pair}")) for pair in _GUESSED_PAIRS),
+        *(_packed(image.get(name)) for name in (layout.DENSEST, layout.BACKGROUNDS, layout.BOILING)),
+        _packed(np.array([table.image.numbers[layout.TIE]], float)),
     ]
-    little_endian = (array.astype(array.dtype.newbyteorder("<"), copy=False) for array in arrays)
-    return [table.name.encode() + b"\0", *(array.tobytes() for array in little_endian)]
 
 
 def _padded(contents: bytes) -> bytes:

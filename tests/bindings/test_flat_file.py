@@ -72,7 +72,7 @@ def small(flat, table):
     parts["axes"].reshape(-1, 8)[2:, 4] = 2
     parts["tiles"] = parts["tiles"][: 8 + 256 * 8 + 128]
     parts["tiles"][2:4] = 1
-    return parts | {name: parts[name][:8] for name in GUESSES}
+    return parts | {name: parts[name][: 12 if name in ("T_h", "T_s") else 8] for name in GUESSES}
 
 
 @pytest.fixture

@@ -9,11 +9,13 @@
 #include "searches.h"
 
 #define DILUTE 1e-4 /* of rho_c */
+#define CLOSEST 2e-14
+#define FINE_SHARE 0.88 /* shorter steps where a wide model's join ripples the dome */
 #define SAME_ROOT 1e-9
 #define TOLERANCE 6e-16
 #define JUST_INSIDE (1.0 - 1e-15)
-enum { MAX_ROOTS = 8, FAILED = -2, MAX_NODES = 80 };
-enum { EVEN_NODES = 32, CLOSING_NODES = 40 }; /* in T; each closing one halves the distance to Tc */
+enum { MAX_ROOTS = 8, FAILED = -2, MAX_NODES = 112 };
+enum { EVEN_NODES = 32 }; /* in T; then each node halves the distance to Tc, down to CLOSEST of it */
 enum { VAPOR_NODES = 3, LIQUID_NODES = 6, FLUID_NODES = 12 };
 
 /* Find where the variable `name` meets `target`, with the temperature or the quality `fixed`. */
@@ -29,15 +31,20 @@ typedef struct {
     double position, miss, slope, slack;
 } Sample;
 
+INLINE Sample sample_of_quality(const Path *path, double T, const Curved *dome) {
+    double rho_slope;
+    Variable found = variable(path->name, line_of_quality(dome, T, path->fixed, &rho_slope));
+    double slope = found.T + found.rho * rho_slope;
+    double scale = smaller(T, 1e3 * (path->table->Tc - T)); /* the slope is unbounded at Tc */
+    double slack = path->table->edge_slack * (scale * fabs(slope) + 0.01 * fabs(found.value));
+    return (Sample){T, found.value - path->target, slope, slack};
+}
+
 KERNEL Sample sample(const Path *path, double position) {
     const cxt_table *table = path->table;
-    if (path->on_dome && has_dome(table, position)) {
-        double rho_slope;
-        Variable found = variable(path->name, line_of_quality(table, position, path->fixed, &rho_slope));
-        double slope = found.T + found.rho * rho_slope;
-        double slack = table->edge_slack * (position * fabs(slope) + 0.01 * fabs(found.value));
-        return (Sample){position, found.value - path->target, slope, slack};
-    }
+    Curved dome[CURVES];
+    if (path->on_dome && has_dome(table, position))
+        return curves(table, position, dome), sample_of_quality(path, position, dome);
     double T = path->on_dome ? position : path->fixed, rho = path->on_dome ? table->rho_c : position;
     Record record;
     if (!surface(table, T, rho, &record)) return (Sample){position, NAN, NAN, NAN};
@@ -110,8 +117,11 @@ INLINE int densities(const cxt_table *table, double T, double *nodes) {
 INLINE int temperatures(const cxt_table *table, double *nodes) {
     double high = smaller(table->range.T_max, table->Tc);
     int count = spread(nodes, 0, table->range.T_min, high, EVEN_NODES);
-    for (int k = 0; count && k < CLOSING_NODES; k++, count++)
-        nodes[count - 1] = high - 0.5 * (high - nodes[count - 2]), nodes[count] = high;
+    double left = (high - table->range.T_min) / EVEN_NODES;
+    for (; count && count < MAX_NODES && left > CLOSEST * high; count++) {
+        left *= 1e-4 * high < left && left < 4e-3 * high ? FINE_SHARE : 0.5;
+        nodes[count - 1] = high - left, nodes[count] = high;
+    }
     return count;
 }
 
@@ -140,14 +150,25 @@ INLINE double flattest(Sample before, Sample after) {
     return flat && 0.0 < share && share < 1.0 ? before.position + share * width : NAN;
 }
 
+/* Two short loops overlap better than one long one. */
+KERNEL void sample_nodes(const Path *path, int size, const double *nodes, Sample *restrict samples) {
+    Curved domes[MAX_NODES][CURVES];
+    int wet = 0;
+    for (; path->on_dome && wet < size && has_dome(path->table, nodes[wet]); wet++)
+        curves(path->table, nodes[wet], domes[wet]);
+    for (int k = 0; k < wet; k++) samples[k] = sample_of_quality(path, nodes[k], domes[k]);
+    for (int k = wet; k < size; k++) samples[k] = sample(path, nodes[k]);
+}
+
 /* Write the rho, or for a quality the T, of each root, ascending. Returns their number, or FAILED. */
 KERNEL int find_roots(const cxt_table *table, int pair, double a, double b, double *found) {
     const Path path = is_saturated(pair) ? (Path){table, 1, inputs_of(pair).first, a, b}
                                          : (Path){table, 0, inputs_of(pair).second, b, a};
     double nodes[MAX_NODES];
     int size = path.on_dome ? temperatures(table, nodes) : densities(table, a, nodes), count = 0;
+    if (!size) return 0;
     Sample samples[MAX_NODES];
-    for (int k = 0; k < size; k++) samples[k] = sample(&path, nodes[k]);
+    sample_nodes(&path, size, nodes, samples);
     for (int k = 1; k < size; k++) {
         Sample before = samples[k - 1], after = samples[k];
         int earlier = count;

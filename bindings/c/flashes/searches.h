@@ -24,8 +24,8 @@ INLINE Basic searches_read(const Record *record) { return basic_of(record->T, re
 
 /* Search T, from the record's own, for a value of p, u, h or s. Returns 0, or by how many kelvin the root is
  * missed, or NaN. */
-KERNEL double along_isochore(const cxt_table *table, Field name, double target, double rho, Limits limits,
-                             Record *record) {
+KERNEL double search_isochore(const cxt_table *table, Field name, double target, double rho, Limits limits,
+                              Record *record) {
     Limits ends = isochore_ends(table, rho, limits);
     Search search = bracket_start(record->T, ends.T_min, ends.T_max);
     for (int n = 0; n < BRACKET_MAX_STEPS && surface(table, search.value, rho, record); n++) {
@@ -41,6 +41,27 @@ KERNEL double along_isochore(const cxt_table *table, Field name, double target, 
         return rootless || outcome == AT_BOUND ? -residual / fabs(slope) : 0.0;
     }
     return NAN;
+}
+
+/* The same, but not misled by the cells that meet at the critical point. They hold a stand-in, whose energies
+ * may be off by more than they change across it. So a root there counts only if neither side has one. */
+KERNEL double along_isochore(const cxt_table *table, Field name, double target, double rho, Limits limits,
+                             Record *record) {
+    const Index index = cell_index(table);
+    double miss = search_isochore(table, name, target, rho, limits, record),
+           half_T = 1.001 * index.T.floor * table->Tc;
+    if (!(fabs(record->T - table->Tc) < half_T && fabs(rho / table->rho_c - 1.0) <= index.rho.floor))
+        return miss;
+    Limits sides[] = {limits, limits};
+    sides[0].T_min = larger(limits.T_min, table->Tc + half_T),
+    sides[1].T_max = smaller(limits.T_max, table->Tc - half_T);
+    for (int k = 0; k < 2; k++) {
+        Record other = *record;
+        if (sides[k].T_min < sides[k].T_max &&
+            search_isochore(table, name, target, rho, sides[k], &other) == 0.0)
+            return *record = other, 0.0;
+    }
+    return miss;
 }
 
 /* The inner search of a pair, at one density. Returns what `along_isochore` does. */

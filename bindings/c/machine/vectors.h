@@ -1,7 +1,7 @@
 /* Arithmetic on WIDTH doubles at a time: the vector extensions of GCC and Clang where the processor has
  * AVX-512, or AVX and FMA, and plain C99 elsewhere or if CXT_PLAIN_C is defined.
  *
- * `load_four` fills the first four lanes alone. `transpose` gives entries 0 and 1 of WIDTH rows that lie
+ * `load_four` fills at least the first four lanes. `transpose` gives entries 0 and 1 of WIDTH rows that lie
  * `stride` apart, as two columns. */
 #ifndef CXT_MACHINE_VECTORS_H
 #define CXT_MACHINE_VECTORS_H
@@ -16,7 +16,7 @@ enum { WIDTH = 8 };
 typedef __m512d Lanes;
 #define VECTOR(operation) _mm512_##operation##_pd
 
-INLINE Lanes load_four(const double *from) { return _mm512_maskz_loadu_pd(15, from); }
+INLINE Lanes load_four(const double *from) { return _mm512_broadcast_f64x4(_mm256_loadu_pd(from)); }
 
 INLINE Lanes load_pairs(const double *from, int step) {
     __m256d low = _mm256_loadu2_m128d(from + step, from);

@@ -67,10 +67,9 @@ INLINE double density_of_quality(double rho_l, double rho_v, double quality) {
     return smaller(larger(rho_l * rho_v / (rho_v + quality * (rho_l - rho_v)), rho_v), rho_l);
 }
 
-/* The state of a quality. Writes the derivative of its density in T at that quality. */
-INLINE Basic line_of_quality(const cxt_table *table, double T, double quality, double *slope) {
-    Curved found[CURVES];
-    curves(table, T, found);
+/* The state of a quality, from the `curves` at T. Writes the derivative of its density in T at that quality.
+ */
+INLINE Basic line_of_quality(const Curved *found, double T, double quality, double *slope) {
     Curved liquid = found[CURVE_RHO_L], vapor = found[CURVE_RHO_V];
     double rho = density_of_quality(liquid.value, vapor.value, quality), l = rho / liquid.value,
            v = rho / vapor.value;

@@ -28,8 +28,7 @@ typedef struct {
 
 /* Each state's tile with its coordinates x and y, and its strip with the coordinate z. */
 typedef struct {
-    ALIGNED double x[STRIDE], y[STRIDE], z[STRIDE];
-    int tile[BLOCK], strip[BLOCK];
+    ALIGNED double x[STRIDE], y[STRIDE], z[STRIDE], tile[BLOCK], strip[BLOCK];
 } Places;
 
 /* Along T one state at a time, then along rho in lanes. */
@@ -38,11 +37,11 @@ INLINE void tile_values(const Tiling *tiling, int count, const Places *at, Trans
     for (int first = 0; first < count; first += GROUP) {
         int size = count - first < GROUP ? count - first : GROUP;
         for (int k = 0; k < size; k++) {
-            const Tile *tile = tiling->tiles + at->tile[first + k];
+            const Tile *tile = tiling->tiles + (ptrdiff_t)at->tile[first + k];
             for (int j = 0; j < ORDER; j += WIDTH) {
                 store(down_rows(tile->viscosity + j, at->x[first + k]).value, group[k].terms[0] + j);
                 store(down_rows(tile->conductivity + j, at->x[first + k]).value, group[k].terms[1] + j);
-                store(load(tiling->strips[at->strip[first + k]] + j), group[k].terms[2] + j);
+                store(load(tiling->strips[(ptrdiff_t)at->strip[first + k]] + j), group[k].terms[2] + j);
             }
         }
         for (int k = size; k % WIDTH; k++) group[k] = group[0];
@@ -64,12 +63,12 @@ KERNEL void read_backgrounds(const Tiling *tiling, int count, TransportRows *res
         double row = (int)(bits(rows->T[i]) >> (MANTISSA - depth)) - first_row,
                across = rows->rho[i] * per_rho;
         int covered = (row >= 0.0) & (row < height) & (across >= 0.0) & (across < width);
-        double column = (int)(covered ? across : 0.0);
-        at.tile[i] = (int)(covered ? row * width + column : 0.0);
+        double column = floor(across);
+        at.tile[i] = covered ? row * width + column : 0.0;
         at.x[i] = from_bits((bits(rows->T[i]) << depth & ((UINT64_C(1) << MANTISSA) - 1)) | bits(1.0)) - 1.5;
         at.y[i] = covered ? across - column - 0.5 : NAN;
         double along = rows->rho[i] * per_strip;
-        at.strip[i] = (int)((along >= 0.0) & (along < STRIPS) ? along : 0.0);
+        at.strip[i] = held(floor(along), 0.0, STRIPS - 1.0);
         at.z[i] = along - at.strip[i] - 0.5;
     }
     store(splat(0.0), at.y + count), store(splat(0.0), at.z + count);

@@ -25,31 +25,34 @@ INLINE double enhancement(const double *k, double T, double rho, double cp, doub
     return rho * cp * k[R_D] * BOLTZMANN * T * crossover / (6.0 * PI * viscosity * (xi > 0.0 ? xi : 1.0));
 }
 
-/* exp(x_mu Y) of IAPWS R12-08. */
+/* exp(x_mu Y) of IAPWS R12-08. Every branch is computed, so that a loop vectorises. */
 INLINE double viscosity_factor(const double *k, double xi) {
-    double a = xi / k[LENGTH_C], b = xi / k[LENGTH_D];
-    if (xi <= k[SERIES_END])
-        return exp(k[VISCOSITY_POWER] * 0.2 * a * b * (b * b) * (b * b) *
-                   (1.0 - a + a * a - 765.0 / 504.0 * b * b));
-    double cosine = 1.0 / sqrt(1.0 + b * b), sine = b * cosine, gap = fabs(a * a - 1.0);
-    double w = sqrt(fabs(a - 1.0) / (a + 1.0)) * sine / (1.0 + cosine);
-    /* The logarithm is 2 artanh(w), with 1 - w^2 written out: w nears 1 as xi grows. */
-    double L = a > 1.0 ? log((1.0 + w) * (1.0 + w) * (a + 1.0) * (1.0 + cosine) / (2.0 + 2.0 * a * cosine))
-                       : 2.0 * atan(w);
-    double sines = sine * (1.0 / (a * a) - 1.0 - sine * sine / 3.0 - 0.5 * cosine / a);
-    double Y = sines - ((1.0 - 1.5 * a * a) * atan(b) - gap * sqrt(gap) * L) / (a * a * a);
-    return exp(k[VISCOSITY_POWER] * Y);
+    double a = xi * (1.0 / k[LENGTH_C]), b = xi * (1.0 / k[LENGTH_D]), per_a = 1.0 / a;
+    double short_Y = 0.2 * a * b * (b * b) * (b * b) * (1.0 - a + a * a - 765.0 / 504.0 * b * b);
+    double cosine = 1.0 / sqrt(1.0 + b * b), sine = b * cosine, gap = fabs(a * a - 1.0), root = sqrt(gap);
+    double w = root * sine / ((a + 1.0) * (1.0 + cosine));
+    /* This is 2 artanh(w), with 1 - w^2 written out: w nears 1 as xi grows. */
+    double above =
+        elementary_log((1.0 + w) * (1.0 + w) * (a + 1.0) * (1.0 + cosine) / (2.0 + 2.0 * a * cosine));
+    double below = 2.0 * elementary_arctan(w), L = a > 1.0 ? above : below;
+    double sines = sine * (per_a * per_a - 1.0 - sine * sine * (1.0 / 3.0) - 0.5 * cosine * per_a);
+    double Y =
+        sines - ((1.0 - 1.5 * a * a) * elementary_arctan(b) - gap * root * L) * (per_a * per_a * per_a);
+    return elementary_exp(k[VISCOSITY_POWER] * (xi <= k[SERIES_END] ? short_Y : Y));
+}
+
+INLINE int is_gap(const TransportRows *rows, int i) {
+    return (isnan(rows->viscosity[i] + rows->conductivity[i] + rows->slope[i]) != 0) & !isnan(rows->T[i]);
 }
 
 /* From the table's tiles where it has them, and else from the formulas. */
 INLINE void backgrounds(const cxt_table *table, int count, TransportRows *restrict rows) {
     const double *k = section(table, TRANSPORT);
-    int tiled = has_section(table, BACKGROUNDS);
+    int tiled = has_section(table, BACKGROUNDS), gaps = !tiled;
     if (tiled) read_backgrounds(section(table, BACKGROUNDS), count, rows);
-    for (int i = 0; i < count; i++) {
-        if (tiled &&
-            (!isnan(rows->viscosity[i] + rows->conductivity[i] + rows->slope[i]) || isnan(rows->T[i])))
-            continue;
+    for (int i = 0; tiled && i < count; i++) gaps |= is_gap(rows, i);
+    for (int i = 0; gaps && i < count; i++) {
+        if (tiled && !is_gap(rows, i)) continue;
         Arguments at = arguments_of(rows->T[i], rows->rho[i]);
         rows->viscosity[i] = background(k + (int)k[VISCOSITY], &at);
         rows->conductivity[i] = background(k + (int)k[CONDUCTIVITY], &at);
@@ -66,8 +69,8 @@ KERNEL void transport(const cxt_table *table, int count, TransportRows *restrict
     for (int i = 0; i < count; i++)
         rows->xi[i] =
             correlation_length(k, rows->T[i], rows->rho[i] / rows->dp_drho[i], rows->rho[i] / rows->slope[i]);
-    for (int i = 0; k[VISCOSITY_POWER] != 0.0 && i < count; i++)
-        if (rows->xi[i] > 0.0) rows->viscosity[i] *= viscosity_factor(k, rows->xi[i]);
+    if (k[VISCOSITY_POWER] != 0.0)
+        for (int i = 0; i < count; i++) rows->viscosity[i] *= viscosity_factor(k, rows->xi[i]);
     for (int i = 0; i < count; i++)
         rows->conductivity[i] += enhancement(k, rows->T[i], rows->rho[i], rows->cp[i], rows->cv[i],
                                              rows->viscosity[i], rows->xi[i]);

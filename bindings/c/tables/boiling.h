@@ -72,9 +72,11 @@ INLINE void steps_on_isochores(Field name, double Tc, int count, const Block *re
     }
 }
 
-/* From g = h - T s. Near a cold liquid the slope vanishes, and the last bits of T decide rho. */
+/* Halley's method on g = h - T s. Near a cold liquid the slope vanishes, and the last bits of T decide rho.
+ */
 INLINE double step_to_gibbs_energy(double h, double s, double T, Curved g) {
-    return unless_within((h - T * s - g.value) / (g.slope + s), BOILING_T_ROUNDING * T);
+    double miss = h - T * s - g.value, slope = g.slope + s;
+    return unless_within(miss * slope / (slope * slope + 0.5 * miss * g.curvature), BOILING_T_ROUNDING * T);
 }
 
 /* The next step in T of every state; 0 once it is negligible. */

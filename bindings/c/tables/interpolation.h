@@ -9,7 +9,7 @@
 #include "../physics/limits.h"
 #include "cells.h"
 
-#define REACH 1e-6     /* a carry errs by the square of this */
+#define REACH 3e-6     /* a carry errs by the square of this */
 #define CLEARANCE 0.01 /* of its relative distance from the dome, a state may be carried this part */
 enum { NO_LEAF = -3 }; /* out of range */
 
@@ -44,11 +44,10 @@ INLINE int find_leaves(const cxt_table *table, int count, Block *restrict b, int
         along_T[i] = at.T, along_rho[i] = at.rho;
         b->status[i] = CXT_INTERPOLATED, b->quality[i] = NAN;
     }
-    for (int i = 0; i < count; i++) {
-        int leaf = roots[i] < 0 ? NO_LEAF : leaf_of(table, (Address){roots[i], along_T[i], along_rho[i]});
-        leaves[i] = leaf, flagged[listed] = i;
-        listed += (unsigned)leaf & 1;
-    }
+    for (int i = 0; i < count; i++)
+        leaves[i] = roots[i] < 0 ? NO_LEAF : leaf_of(table, (Address){roots[i], along_T[i], along_rho[i]});
+    /* Apart from the loads above, which would wait for the address of each of these stores. */
+    for (int i = 0; i < count; i++) flagged[listed] = i, listed += (unsigned)leaves[i] & 1;
     return listed;
 }
 
@@ -73,11 +72,14 @@ INLINE void evaluate_cells(const cxt_table *restrict table, int count, const int
                            Thirds *restrict thirds, int degree) {
     Reduced group[GROUP];
     ALIGNED double y[GROUP], g0[GROUP];
+    int cells[BLOCK];
+    for (int i = 0; i < count; i++)
+        cells[i] = leaves[i] > 0 ? leaves[i] >> 1 : 0; /* a state with none is overwritten later */
     for (int i = count; i % WIDTH; i++) b->rho[i] = 0.0;
     for (int first = 0; first < count; first += GROUP) {
         int size = count - first < GROUP ? count - first : GROUP;
         for (int k = 0, i = first; k < size; k++, i++) {
-            int cell = leaves[i] > 0 ? leaves[i] >> 1 : 0; /* a state with none is overwritten later */
+            int cell = cells[i];
             Centre centre = centre_of(table, cell);
             reduce_patch(patch_of(table, cell), b->T[i] - centre.T, group + k, degree);
             y[k] = b->rho[i] - centre.rho, g0[k] = centre.g;

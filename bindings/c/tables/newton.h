@@ -46,8 +46,9 @@ INLINE void newton_start(const cxt_table *table, int request, int count, Block *
 }
 
 /* A Newton step for every state. It is STUCK if it is deferred, when its jet is NaN, or if it would end on
- * the wrong branch. */
-INLINE void steps_of_pair(int pair, int count, const Block *restrict b, Steps *restrict steps) {
+ * the wrong branch. The exact zone is left to the flash, as in Python. */
+INLINE void steps_of_pair(const cxt_table *restrict table, int pair, int count, const Block *restrict b,
+                          Steps *restrict steps) {
     const Field first = inputs_of(pair).first, second = inputs_of(pair).second;
     for (int i = 0; i < count; i++) {
         Basic here = basic_of(b->T[i], b->rho[i], load_jet(b, i));
@@ -57,24 +58,26 @@ INLINE void steps_of_pair(int pair, int count, const Block *restrict b, Steps *r
         double slope = first == FIELD_T ? other.rho : second == FIELD_P ? other.T : 1.0;
         int going =
             (slope * b->branch[i] > 0.0) & !isnan(here.p) & ((second != FIELD_T) | isnan(b->quality[i]));
+        going &= !in_zone(table, here.T, here.rho);
         steps->dT[i] = step.T, steps->drho[i] = step.rho, steps->progress[i] = going ? GOING : STUCK;
     }
 }
 
 /* A constant pair gives each a loop of its own, with no branch in it. */
-KERNEL void newton_steps(int pair, int count, const Block *restrict b, Steps *restrict steps) {
+KERNEL void newton_steps(const cxt_table *restrict table, int pair, int count, const Block *restrict b,
+                         Steps *restrict steps) {
     switch (pair) {
-    case CXT_P_T: steps_of_pair(CXT_P_T, count, b, steps); break;
-    case CXT_P_H: steps_of_pair(CXT_P_H, count, b, steps); break;
-    case CXT_P_S: steps_of_pair(CXT_P_S, count, b, steps); break;
-    case CXT_P_U: steps_of_pair(CXT_P_U, count, b, steps); break;
-    case CXT_RHO_U: steps_of_pair(CXT_RHO_U, count, b, steps); break;
-    case CXT_RHO_P: steps_of_pair(CXT_RHO_P, count, b, steps); break;
-    case CXT_RHO_H: steps_of_pair(CXT_RHO_H, count, b, steps); break;
-    case CXT_RHO_S: steps_of_pair(CXT_RHO_S, count, b, steps); break;
-    case CXT_H_S: steps_of_pair(CXT_H_S, count, b, steps); break;
-    case CXT_T_H: steps_of_pair(CXT_T_H, count, b, steps); break;
-    default: steps_of_pair(CXT_T_S, count, b, steps);
+    case CXT_P_T: steps_of_pair(table, CXT_P_T, count, b, steps); break;
+    case CXT_P_H: steps_of_pair(table, CXT_P_H, count, b, steps); break;
+    case CXT_P_S: steps_of_pair(table, CXT_P_S, count, b, steps); break;
+    case CXT_P_U: steps_of_pair(table, CXT_P_U, count, b, steps); break;
+    case CXT_RHO_U: steps_of_pair(table, CXT_RHO_U, count, b, steps); break;
+    case CXT_RHO_P: steps_of_pair(table, CXT_RHO_P, count, b, steps); break;
+    case CXT_RHO_H: steps_of_pair(table, CXT_RHO_H, count, b, steps); break;
+    case CXT_RHO_S: steps_of_pair(table, CXT_RHO_S, count, b, steps); break;
+    case CXT_H_S: steps_of_pair(table, CXT_H_S, count, b, steps); break;
+    case CXT_T_H: steps_of_pair(table, CXT_T_H, count, b, steps); break;
+    default: steps_of_pair(table, CXT_T_S, count, b, steps);
     }
 }
 
@@ -145,23 +148,20 @@ KERNEL int iterate(const cxt_table *table, int pair, int count, Block *b, Block 
     Steps steps;
     int places[BLOCK], deferred = 0;
     if (!has_section(table, CELLS)) memset(&thirds, 0, sizeof thirds);
-    lookup_block(table, count, work, NULL), newton_steps(pair, count, work, &steps);
+    lookup_block(table, count, work, NULL), newton_steps(table, pair, count, work, &steps);
     move(table, 0, count, work, NULL, &steps);
     for (int step = 1; count; step++) {
         int left = 0;
-        lookup_block(table, count, work, &thirds), newton_steps(pair, count, work, &steps);
+        lookup_block(table, count, work, &thirds), newton_steps(table, pair, count, work, &steps);
         move(table, 1, count, work, &thirds, &steps);
-        for (int i = 0; i < count; i++) {
-            int home = work == b ? i : homes[i];
-            if (steps.progress[i] == DONE) {
-                if (work != b) send_home(work, i, b, home);
-            } else if (steps.progress[i] == STUCK || step == NEWTON_MAX_STEPS - 1) {
-                /* The guess must not depend on whether the state was packed, or its last bits would. */
-                b->T[home] = work->T[i], b->rho[home] = work->rho[i];
-                b->status[home] = DEFERRED, deferred++;
-            } else {
-                places[left] = i, homes[left++] = home;
-            }
+        int listed = 0, last = step == NEWTON_MAX_STEPS - 1;
+        for (int i = 0; i < count; i++) places[listed] = i, listed += steps.progress[i] != DONE;
+        /* All go home, which costs less than choosing: those that are not DONE are overwritten later. */
+        for (int i = 0; work != b && i < count; i++) send_home(work, i, b, homes[i]);
+        for (int k = 0; k < listed; k++) {
+            int i = places[k], home = work == b ? i : homes[i], stuck = (steps.progress[i] == STUCK) | last;
+            b->status[home] = stuck ? DEFERRED : CXT_INTERPOLATED, deferred += stuck;
+            places[left] = i, homes[left] = home, left += !stuck;
         }
         if (left) pack(work, left, places, spare);
         work = spare, count = left;
