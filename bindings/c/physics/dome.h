@@ -52,10 +52,14 @@ INLINE void curves(const cxt_table *table, double T, Curved *found) {
     segment_curves(segment_of(table, curve_key(table->Tc, table->curve_span, T)), T - table->Tc, found);
 }
 
-INLINE Dome saturation_curve(const cxt_table *table, double T) {
+INLINE Dome dome_of(const Segment *segment, double dT) {
     Curved found[CURVES];
-    curves(table, T, found);
+    segment_curves(segment, dT, found);
     return (Dome){found[CURVE_RHO_L].value, found[CURVE_RHO_V].value, found[CURVE_P], found[CURVE_G]};
+}
+
+INLINE Dome saturation_curve(const cxt_table *table, double T) {
+    return dome_of(segment_of(table, curve_key(table->Tc, table->curve_span, T)), T - table->Tc);
 }
 
 /* The mixture of the saturated phases that has this density. */

@@ -114,14 +114,13 @@ INLINE void find_temperatures(const cxt_table *restrict table, int pair, int cou
         read_curve(table, left, waiting, b, rows);
         if (has_T) return;
         boiling_steps(pair, Tc, count, b, rows);
-        int listed = left;
-        left = 0;
-        for (int k = 0; k < listed; k++) {
-            int i = waiting[k];
-            double T = b->T[i], following = held(T + rows->step[i], low, high);
-            b->T[i] = following, waiting[left] = i;
-            left += following != T;
+        int moved[BLOCK];
+        for (int i = 0; i < count; i++) {
+            double following = held(b->T[i] + rows->step[i], low, high);
+            moved[i] = following != b->T[i], b->T[i] = following;
         }
+        left = 0;
+        for (int i = 0; i < count; i++) waiting[left] = i, left += moved[i];
     }
 }
 

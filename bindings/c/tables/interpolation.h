@@ -90,13 +90,14 @@ INLINE void evaluate_cells(const cxt_table *restrict table, int count, const int
     }
 }
 
-/* Overwrite a flagged state if it has two phases, and write how far it may be carried. Returns 0 if it must
- * be left to the flash. */
-INLINE int settle(const cxt_table *table, int leaf, Block *restrict b, int i, double *reach) {
+/* Overwrite a flagged state if it has two phases, and write how far it may be carried. `segment` is NULL
+ * where there is no dome. Returns 0 if the state must be left to the flash. */
+INLINE int settle(const cxt_table *table, int leaf, const Segment *segment, Block *restrict b, int i,
+                  double *reach) {
     double T = b->T[i], rho = b->rho[i], gap = INFINITY;
     if (leaf == NO_LEAF) return 0;
-    if (T < table->Tc) {
-        Dome dome = saturation_curve(table, T);
+    if (segment) {
+        Dome dome = dome_of(segment, T - table->Tc);
         if (dome.rho_v * (1.0 + ON_EDGE) < rho && rho < dome.rho_l * (1.0 - ON_EDGE))
             return store_record(b, i, two_phase_record(T, rho, dome)), *reach = 0.0, 1;
         if (dome.rho_v * (1.0 - ON_EDGE) <= rho && rho <= dome.rho_l * (1.0 + ON_EDGE)) return 0;
@@ -117,10 +118,16 @@ KERNEL int lookup_block(const cxt_table *restrict table, int count, Block *restr
         evaluate_cells(table, count, leaves, b, thirds, 3);
     else if (has_section(table, CELLS))
         evaluate_cells(table, count, leaves, b, NULL, 2);
+    const Segment *segments[BLOCK];
+    for (int k = 0; k < listed; k++) {
+        double T = b->T[flagged[k]];
+        segments[k] =
+            has_dome(table, T) ? segment_of(table, curve_key(table->Tc, table->curve_span, T)) : NULL;
+    }
     for (int k = 0; k < listed; k++) {
         int i = flagged[k];
         double reach = 0.0;
-        if (!settle(table, leaves[i], b, i, &reach))
+        if (!settle(table, leaves[i], segments[k], b, i, &reach))
             store_jet(b, i, nowhere().jet), b->status[i] = DEFERRED, deferred++;
         if (thirds) thirds->reach[i] = reach;
     }
