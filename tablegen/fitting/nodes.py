@@ -24,6 +24,7 @@ STIFF = 0.05  # a liquid's p is judged against this fraction of rho dp/drho, whe
 _ROUNDING = 1e-15
 _REACH = 0.25  # of a cell's width: the dome is followed this far past the inner face, to pin all of it
 _NOISE_PROBES = 12
+_NOISY = 3e-12  # of p; near the critical point less is allowed, and some equations round more than that
 
 Slots = tuple[int, int]
 """Those of a system's `cell_surface` and `leave_dome`."""
@@ -118,7 +119,7 @@ def sample_slice(
             store_jet(
                 node, ALLOWED, 1, _allowances(T, node[1], jet, bounds[int(on_dome)], bounds[2], bounds[3])
             )
-            if on_dome and tied:
+            if tied and (on_dome or node[ALLOWED] < _NOISY * jet.p):
                 _add_noise(image, slots[0], node, x, side)
             if not (jet.F_TT < 0.0 < jet.F_rr):
                 node[ALLOWED + 5] = math.nan
