@@ -54,7 +54,7 @@ class Interpolant:
 
     The rest only make lookups faster, and may be missing: ``guess_axes_<pair>`` (2, 8), ``guess_<pair>``
     ([x,] nodes, nodes, 2) and, on isotherms, ``guess_datum_<pair>`` (nodes) for the GUESSED_PAIRS; and for
-    transport ``tiling`` (5), ``strips`` and ``tiles``.
+    transport ``tiling`` (5), ``strips``, ``tile_roots`` and ``tiles``.
     """
 
     arrays: Mapping[str, NDArray[Any]]
@@ -127,5 +127,10 @@ class Interpolant:
         )
         _require(sound and min(tiling.rows, tiling.columns) >= 1, "tiling is unsound")
         strips = self._checked("strips", np.float64, STRIPS, ORDER, gaps=True)
-        tiles = self._checked("tiles", np.float64, int(tiling.rows), int(tiling.columns), TILE, gaps=True)
-        return np.concatenate([np.pad(numbers, (0, LINE - len(numbers))), strips.ravel(), tiles.ravel()])
+        roots = self._checked("tile_roots", np.int32, int(tiling.rows), int(tiling.columns), 4)
+        tiles = self._checked("tiles", np.float64, None, TILE, gaps=True)
+        first, parts_T, parts_rho, _ = roots.astype(np.int64).T
+        sound = (first >= 0) & (parts_T >= 1) & (parts_rho >= 1) & (first + parts_T * parts_rho <= len(tiles))
+        _require(sound.all(), "tile_roots points outside tiles")
+        head, words = np.pad(numbers, (0, LINE - len(numbers))), roots.ravel().view(np.float64)
+        return np.concatenate([head, strips.ravel(), words, tiles.ravel()])

@@ -155,6 +155,8 @@ def test_an_array_too_large_for_its_file_is_not_allocated(copy):
         ("interpolant/floors", 0.0),
         ("interpolant/cells", np.nan),
         ("interpolant/guess_axes_p_h", np.inf),
+        ("interpolant/tile_roots", 2**30),
+        ("interpolant/tile_roots", -1),
         ("curve/index", 2**30),
         ("curve/span", 1e-3),
     ],

@@ -11,6 +11,7 @@ import lookup
 from lookup import transport
 from lookup.kernels.physics import transport as kernel
 from lookup.models.transport import Transport
+from tablegen.fitting.accuracy import hard_states
 
 COOLPROP = {"co2": "CO2", "water": "Water", "ethane": "Ethane"}
 ALL = ("viscosity", "conductivity", "correlation_length", "thermal_diffusivity", "prandtl")
@@ -251,3 +252,12 @@ def test_table_is_within_1e_5_of_the_exact_model(table, name):
     assert (found.status == lookup.Status.INTERPOLATED).mean() > 0.5
     for what in ALL:
         np.testing.assert_allclose(found[what], exact[what], rtol=1e-5, err_msg=what)
+
+
+def test_a_table_follows_sharp_features_of_a_fitted_background(table):
+    fluid = table("propane-wide")
+    assert fluid.interpolant.arrays["tile_roots"][..., 1:3].max() > 1
+    inputs = hard_states(fluid, 30_000, seed=6)
+    found, exact = (fluid.state(**inputs, props=ALL, exact=flag) for flag in (False, True))
+    np.testing.assert_allclose(found.viscosity, exact.viscosity, rtol=1e-6)
+    np.testing.assert_allclose(found.conductivity, exact.conductivity, rtol=1e-5)

@@ -1,7 +1,8 @@
 """A table's patches of the transport backgrounds, which cost a twentieth of their formulas.
 
 The BACKGROUNDS section is a `Tiling`, padded to a cache line, then STRIPS polynomials in rho of the reference
-slope, then a tile for each bin in T and in rho. A tile is a patch of ln viscosity and one of ln conductivity.
+slope, then a root for each bin in T and in rho, then the tiles. A root is four int32: its first tile, and
+its numbers of equal parts in T and in rho. A tile is a patch of ln viscosity and one of ln conductivity.
 All coordinates run from -1/2 to 1/2. What could not be fitted is NaN.
 """
 
@@ -18,6 +19,7 @@ from lookup.kernels.record import BLOCK
 
 TILE, STRIPS = 2 * PATCH, 256
 MANTISSA = 52
+_FIRST, _PARTS_T, _PARTS_RHO = range(3)  # a root
 
 
 class Tiling(NamedTuple):
@@ -45,15 +47,20 @@ def read_backgrounds(
     tiling, places, x, y = load(Tiling, table, 1), as_integers(scratch(BLOCK)), scratch(BLOCK), scratch(BLOCK)
     depth, columns = int(tiling.depth), int(tiling.columns)
     per_strip = tiling.per_rho * STRIPS / columns
+    roots = as_integers(advance(table, LINE + STRIPS * ORDER))
+    tiles = advance(table, LINE + STRIPS * ORDER + 2 * int(tiling.rows) * columns)
     for i in range(count):
         row, across = (bits(T[i]) >> (MANTISSA - depth)) - int(tiling.first_row), rho[i] * tiling.per_rho
         covered = (row >= 0) & (row < int(tiling.rows)) & (across >= 0.0) & (across < tiling.columns)
-        x[i] = from_bits((bits(T[i]) << depth) & ((1 << MANTISSA) - 1) | bits(1.0)) - 1.5
-        column = int(across if covered else 0.0)
-        places[i] = LINE + STRIPS * ORDER + TILE * (row * columns + column if covered else 0)
-        y[i] = across - column - 0.5 if covered else math.nan
+        row, across = (row, across) if covered else (0, 0.0)
+        root = 4 * (row * columns + int(across))
+        first, parts_T, parts_rho = roots[root + _FIRST], roots[root + _PARTS_T], roots[root + _PARTS_RHO]
+        u = (from_bits((bits(T[i]) << depth) & ((1 << MANTISSA) - 1) | bits(1.0)) - 1.0) * parts_T
+        v = (across - int(across)) * parts_rho
+        places[i] = first + int(u) * parts_rho + int(v)
+        x[i], y[i] = u - int(u) - 0.5, v - int(v) - 0.5 if covered else math.nan
     for i in range(count):
-        viscosity[i], conductivity[i] = tile_values(advance(table, places[i]), x[i], y[i])
+        viscosity[i], conductivity[i] = tile_values(advance(tiles, TILE * places[i]), x[i], y[i])
         along = rho[i] * per_strip
         strip = int(along if 0.0 <= along < STRIPS else 0.0)
         slope[i] = series(load_numbers(advance(table, LINE + ORDER * strip), ORDER), along - strip - 0.5)
