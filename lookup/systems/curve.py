@@ -26,7 +26,7 @@ _WORST_ACCEPTED = 1e-9  # where rounding stops the error from falling
 _DEPTHS = range(2, 11)
 # Densities with more noise than the first of these are replaced by their fit, with more than the second by a
 # smoother one, and with more than the third are taken as they then are.
-_NOISY, _NOISIER, _UNCHECKED = 1e-11, 1e-8, 1e-5
+_NOISY, _NOISIER, _UNCHECKED = 1e-11, 1e-7, 1e-5
 _SMOOTH_DEGREE = 4
 
 

@@ -47,8 +47,13 @@ def _same_inputs(fluid: Fluid, forward: State, back: State, pair: tuple[str, str
     scales = {"h": energy, "u": energy, "s": energy / forward.T, "p": forward.p + forward.rho * forward.w**2}
     names = [name for name in pair if name != "quality"]
     same = np.all([abs(again[n] - forward[n]) <= 1e-8 * scales.get(n, forward[n]) for n in names], axis=0)
-    # Just below Tc the last bit of T moves a state of given quality by more than that.
-    return same | (("quality" in pair) & (abs(back.T / fluid.critical_point().T - 1.0) < 1e-10))
+    if "quality" not in pair:
+        return same
+    # Just below Tc a line of quality is so steep that it is enough to meet the input within 1e-11 of T.
+    Tc, name = fluid.critical_point().T, names[0]
+    T = np.minimum(np.outer([1.0 - 1e-11, 1.0 + 1e-11], back.T), Tc)
+    colder, warmer = fluid.state(T=T, quality=forward.quality, on_error="nan")[name] - forward[name]
+    return same | (colder * warmer <= 0.0) | (abs(back.T / Tc - 1.0) < 1e-10)
 
 
 def _is_near(forward: State, back: State, in_T: Any, in_rho: Any) -> NDArray[np.bool_]:
