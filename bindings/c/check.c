@@ -210,9 +210,19 @@ static int transport_is_sound(const cxt_table *table) {
 static int tiles_are_sound(const cxt_table *table) {
     const Tiling *t = section(table, BACKGROUNDS);
     size_t bytes = table->sections[BACKGROUNDS].bytes;
-    return bytes > sizeof *t && is_whole(t->depth, 0, MAX_DEPTH) && is_whole(t->first_row, 0, MAX_NODES) &&
-           is_whole(t->rows, 1, MAX_NODES) && is_whole(t->columns, 1, MAX_NODES) && is_moderate(t->per_rho) &&
-           t->rows * t->columns * sizeof(Tile) == (double)(bytes - sizeof *t);
+    if (!(bytes > sizeof *t && is_whole(t->depth, 0, MAX_DEPTH) && is_whole(t->first_row, 0, MAX_NODES) &&
+          is_whole(t->rows, 1, MAX_NODES) && is_whole(t->columns, 1, MAX_NODES) && is_moderate(t->per_rho)))
+        return 0;
+    double roots = t->rows * t->columns,
+           tiles = ((double)(bytes - sizeof *t) - roots * sizeof(TileRoot)) / sizeof(Tile);
+    if (!is_whole(tiles, 1, MAX_NODES)) return 0;
+    for (int i = 0; i < roots; i++) {
+        TileRoot r = t->roots[i];
+        if (r.first < 0 || r.parts_T < 1 || r.parts_rho < 1 ||
+            r.first + (double)r.parts_T * r.parts_rho > tiles)
+            return 0;
+    }
+    return 1;
 }
 
 /* Format 1 has no fitted line. The straight one that stands in for it costs a step or two more. */

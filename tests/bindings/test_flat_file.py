@@ -29,6 +29,7 @@ SECTIONS = {
     "tolerance": "<f8",
 }
 NEEDED = list(SECTIONS)[:9]
+TILE_ROOTS = 8 + 256 * 8  # where they start in the section of tiles
 
 
 def parse(contents):
@@ -70,7 +71,8 @@ def small(flat, table):
     )
     parts["curve_index"][:] = 0
     parts["axes"].reshape(-1, 8)[2:, 4] = 2
-    parts["tiles"] = parts["tiles"][: 8 + 256 * 8 + 128]
+    parts["tiles"] = parts["tiles"][: TILE_ROOTS + 2 + 128]
+    parts["tiles"][TILE_ROOTS : TILE_ROOTS + 2] = np.array([0, 1, 1, 0], "<i4").view("<f8")
     parts["tiles"][2:4] = 1
     return parts | {name: parts[name][: 12 if name in ("T_h", "T_s") else 8] for name in GUESSES}
 
@@ -173,6 +175,10 @@ UNSOUND = [
     ("tiles", 0, 13.0, "tiles"),
     ("tiles", 2, 2.0, "tiles"),
     ("tiles", 4, np.nan, "tiles"),
+    *(
+        ("tiles", TILE_ROOTS, np.array(words, "<i4").view("<f8")[0], "tiles")
+        for words in ([1, 1], [-1, 1], [0, 0], [0, 2])
+    ),
     ("boiling", 0, np.nan, "not finite"),
     ("tolerance", 0, -1.0, "tolerance"),
 ]

@@ -12,13 +12,22 @@ typedef struct {
     double viscosity[PATCH], conductivity[PATCH];
 } Tile;
 
+/* A bin in T and rho, cut into equal parts that each have a tile. */
+typedef struct {
+    int32_t first, parts_T, parts_rho, unused;
+} TileRoot;
+
 /* T is cut into 2^depth equal bins in each octave, from bin `first_row` on; rho into even columns. The
- * strips cut rho more finely, and hold polynomials of the reference slope. */
+ * strips cut rho more finely, and hold polynomials of the reference slope. The tiles follow the roots. */
 typedef struct {
     double depth, first_row, rows, columns, per_rho, unused[3];
     double strips[STRIPS][ORDER];
-    Tile tiles[];
+    TileRoot roots[];
 } Tiling;
+
+INLINE const Tile *tiles_of(const Tiling *tiling) {
+    return (const Tile *)(tiling->roots + (ptrdiff_t)(tiling->rows * tiling->columns));
+}
 
 /* Transport by rows: what it needs of one phase, the backgrounds, and then the results. */
 typedef struct {
@@ -33,11 +42,12 @@ typedef struct {
 
 /* Along T one state at a time, then along rho in lanes. */
 INLINE void tile_values(const Tiling *tiling, int count, const Places *at, TransportRows *restrict rows) {
+    const Tile *tiles = tiles_of(tiling);
     Reduced group[GROUP];
     for (int first = 0; first < count; first += GROUP) {
         int size = count - first < GROUP ? count - first : GROUP;
         for (int k = 0; k < size; k++) {
-            const Tile *tile = tiling->tiles + (ptrdiff_t)at->tile[first + k];
+            const Tile *tile = tiles + (ptrdiff_t)at->tile[first + k];
             for (int j = 0; j < ORDER; j += WIDTH) {
                 store(down_rows(tile->viscosity + j, at->x[first + k]).value, group[k].terms[0] + j);
                 store(down_rows(tile->conductivity + j, at->x[first + k]).value, group[k].terms[1] + j);
@@ -53,24 +63,35 @@ INLINE void tile_values(const Tiling *tiling, int count, const Places *at, Trans
     }
 }
 
-/* Fill the rows of the backgrounds. A state beyond the tiles gets NaN. */
-KERNEL void read_backgrounds(const Tiling *tiling, int count, TransportRows *restrict rows) {
+/* Find each state's tile and strip. Beyond the tiles, y is NaN. */
+KERNEL void find_places(const Tiling *tiling, int count, const TransportRows *restrict rows,
+                        Places *restrict at) {
     const int depth = (int)tiling->depth, first_row = (int)tiling->first_row;
     const double height = tiling->rows, width = tiling->columns, per_rho = tiling->per_rho;
     const double per_strip = per_rho * STRIPS / width;
-    Places at;
+    TileRoot roots[BLOCK];
     for (int i = 0; i < count; i++) {
-        double row = (int)(bits(rows->T[i]) >> (MANTISSA - depth)) - first_row,
-               across = rows->rho[i] * per_rho;
+        double row = (int)(bits(rows->T[i]) >> (MANTISSA - depth)) - first_row;
+        double across = rows->rho[i] * per_rho, along = rows->rho[i] * per_strip, column = floor(across);
         int covered = (row >= 0.0) & (row < height) & (across >= 0.0) & (across < width);
-        double column = floor(across);
-        at.tile[i] = covered ? row * width + column : 0.0;
-        at.x[i] = from_bits((bits(rows->T[i]) << depth & ((UINT64_C(1) << MANTISSA) - 1)) | bits(1.0)) - 1.5;
-        at.y[i] = covered ? across - column - 0.5 : NAN;
-        double along = rows->rho[i] * per_strip;
-        at.strip[i] = held(floor(along), 0.0, STRIPS - 1.0);
-        at.z[i] = along - at.strip[i] - 0.5;
+        at->tile[i] = covered ? row * width + column : 0.0;
+        at->x[i] = from_bits((bits(rows->T[i]) << depth & ((UINT64_C(1) << MANTISSA) - 1)) | bits(1.0)) - 1.0;
+        at->y[i] = covered ? across - column : NAN;
+        at->strip[i] = held(floor(along), 0.0, STRIPS - 1.0), at->z[i] = along - at->strip[i] - 0.5;
     }
+    for (int i = 0; i < count; i++) memcpy(roots + i, tiling->roots + (ptrdiff_t)at->tile[i], sizeof *roots);
+    for (int i = 0; i < count; i++) {
+        double parts_T = roots[i].parts_T, parts_rho = roots[i].parts_rho;
+        double u = at->x[i] * parts_T, v = at->y[i] * parts_rho;
+        double j = smaller(floor(u), parts_T - 1.0), k = held(floor(v), 0.0, parts_rho - 1.0);
+        at->tile[i] = roots[i].first + j * parts_rho + k, at->x[i] = u - j - 0.5, at->y[i] = v - k - 0.5;
+    }
+}
+
+/* Fill the rows of the backgrounds. A state beyond the tiles gets NaN. */
+KERNEL void read_backgrounds(const Tiling *tiling, int count, TransportRows *restrict rows) {
+    Places at;
+    find_places(tiling, count, rows, &at);
     store(splat(0.0), at.y + count), store(splat(0.0), at.z + count);
     tile_values(tiling, count, &at, rows);
     for (int i = 0; i < count; i++) {
