@@ -18,10 +18,10 @@ from tablegen.fitting.accuracy import hard_states
 from tablegen.fitting.trips import round_trip
 
 MARGIN = 100.0  # some reference equations lose two digits to terms that cancel
-# Near the critical point, two equations do not fix a state as closely as the check asks. Chlorine's all but
-# has a second critical point 5e-5 K below its first, and R22's rounds a hundred times more coarsely than the
-# others. Their wrong states are printed, but only failed ones count.
-IRREGULAR = ("chlorine-reference", "r22-reference")
+# Near the critical point, three equations do not fix a state as closely as the check asks. Chlorine's all but
+# has a second critical point 5e-5 K below its first, and rounding blurs the other two's saturated densities
+# by 2e-8. Their wrong states are printed, but only failed ones count.
+IRREGULAR = ("chlorine-reference", "methyllinoleate-reference", "r22-reference")
 
 
 def check(name: str, folder: Path, states: int) -> bool:

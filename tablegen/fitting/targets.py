@@ -21,7 +21,10 @@ class Targets(NamedTuple):
 
     @classmethod
     def default(cls, model: Model) -> "Targets":
-        return cls(1e-7, 1e-5, (2e-3, 0.25)) if model.is_mixture else cls(1e-8, 1e-6, (1e-5, 0.05))
+        """A reference equation's zone is wider: so near Tc, rounding blurs its saturation curve."""
+        if model.is_mixture:
+            return cls(1e-7, 1e-5, (2e-3, 0.25))
+        return cls(1e-8, 1e-6, (4e-5 if model.definition.family == "reference" else 1e-5, 0.05))
 
     def floors(self, model: Model) -> tuple[float, float]:
         """How close to the critical point the cells reach. A pure table leaves room to shrink its zone."""
