@@ -5,6 +5,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from lookup.kernels.codes import Phase, Status
+from lookup.kernels.entries import is_transport, transport_of
+from lookup.kernels.record import VISCOSITY
 from lookup.properties import PROPERTIES, THERMODYNAMIC, derivative_name
 
 _PHASES, _STATUSES = tuple(Phase), tuple(Status)
@@ -105,8 +107,24 @@ def _late(name: str) -> Callable[[State], Any]:
     return read
 
 
+def _late_transport(name: str) -> Callable[[State], Any]:
+    """The same, with a short way for a scalar state: one call gives all five transport properties."""
+    place, long_way = PROPERTIES[name].code - VISCOSITY, _late(name)
+
+    def read(state: Any) -> Any:
+        if not (state._values and name in (fluid := state._query[0])._properties):
+            return long_way(state)
+        if (values := state._transport) is None:
+            values = state._transport = transport_of(fluid.image.address, state._values)
+        state._others[name] = value = values[place]
+        return value
+
+    return read
+
+
 for _name in PROPERTIES.keys() - THERMODYNAMIC:  # `__getattr__` would find them too, but five times as slowly
-    setattr(State, _name, property(_late(_name), doc=PROPERTIES[_name].long_name))
+    _getter = _late_transport if is_transport(PROPERTIES[_name].code) else _late
+    setattr(State, _name, property(_getter(_name), doc=PROPERTIES[_name].long_name))
 
 
 def scalar_state(values: tuple[Any, ...], query: tuple[Any, ...]) -> State:
@@ -137,12 +155,12 @@ def few_states(numbers: Any, labels: Any, fluid: Any, request: int) -> State:
 def partial_state(whole: State, names: tuple[str, ...]) -> State:
     """A scalar state with the named properties alone."""
     state = object.__new__(State)
-    state._others, state._query = {}, None
+    state._others, state._query, state._values = {}, None, ()
     for name in names:
         if name in THERMODYNAMIC:
             setattr(state, name, getattr(whole, name))
         else:
-            state._others[name] = whole._other(name)
+            state._others[name] = whole[name]
     return state
 
 

@@ -21,7 +21,7 @@ from lookup.kernels import record as field
 from lookup.kernels.codes import LIQUID, VAPOR
 from lookup.kernels.layout import section
 from lookup.kernels.machine.compiler import inline, intrinsic
-from lookup.kernels.machine.memory import Pointer, advance, as_integers, as_singles, scratch
+from lookup.kernels.machine.memory import Pointer, advance, as_integers, as_singles, prefetch, scratch
 from lookup.kernels.machine.pointers import reach
 from lookup.kernels.machine.tuples import load
 from lookup.kernels.machine.vectors import Lanes, prefer_wide_vectors
@@ -99,6 +99,9 @@ def read_guesses(image: Pointer, pair: int, count: int, block: Pointer, signs: P
         origin = datum[j] + f[i] * (datum[j + 1] - datum[j]) if on_isotherm else 0.0
         k, g[i] = _node(second, block[SECOND_INPUT * STRIDE + i] - origin)
         places[i] = j * row + 2 * k
+    for i in range(count):
+        prefetch(advance(grid, places[i] + 2), 1)
+        prefetch(advance(grid, places[i] + 2 + row), 1)
     for i in range(0 if slices else count):
         near = advance(grid, places[i])
         block[field.T * STRIDE + i], block[field.RHO * STRIDE + i], signs[i] = _bilinear(

@@ -82,7 +82,9 @@ def _evaluate_cells(image: Pointer, third: bool, count: int, block: Pointer, lea
     prefer_wide_vectors()
     cells, size = section(image, layout.CELLS), (4 if third else 3) * ORDER
     reduced, offsets, g0 = scratch(_REDUCED), scratch(BLOCK), scratch(BLOCK)
-    for first in range(0, count, _GROUP):
+    groups = (count + _GROUP - 1) // _GROUP
+    for group in range(groups):  # a repeat runs backward, from the cells that are still in the fastest cache
+        first = _GROUP * (groups - 1 - group if third else group)
         last = min(first + _GROUP, count)
         for i in range(first, last):
             cell = max(leaves[i] >> 1, 0)  # a state with no cell takes any, and is overwritten later

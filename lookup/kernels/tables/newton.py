@@ -129,10 +129,13 @@ def _boil(
     """Solve the states that have two phases, and list the others in `homes`. Returns their number."""
     wet = left = 0
     for i in range(total):
-        homes[wet] = i
-        wet += signs[i] != 0
+        wet |= signs[i]
     if not wet:
         return total
+    wet = 0
+    for i in range(total):
+        homes[wet] = i
+        wet += signs[i] != 0
     _pack(block, wet, homes, spare)
     in_place = wet == total  # then the copy only keeps the guesses
     work = block if in_place else spare
@@ -188,13 +191,16 @@ def invert_block(image: Pointer, request: int, size: float, _: float, __: float,
         _move(limits, Tc, True, count, work, rows)
         left = 0
         for i in range(count):
-            progress, home = rows[_PROGRESS + i], homes[i] if packed else i
+            progress = rows[_PROGRESS + i]
+            if progress == _DONE and not packed:
+                continue
+            home = homes[i] if packed else i
             if progress == _STUCK or (progress == _GOING and step == _MAX_STEPS - 1):
                 block[field.STATUS * STRIDE + home] = DEFERRED
                 for name in (field.T, field.RHO):  # as if it had never been packed
                     block[name * STRIDE + home] = work[name * STRIDE + i]
                 deferred += 1
-            elif packed and progress == _DONE:
+            elif progress == _DONE:
                 _send_home(work, i, block, home)
             places[left], homes[left] = i, home
             left += progress == _GOING
