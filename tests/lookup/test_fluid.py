@@ -102,7 +102,7 @@ def test_malformed_calls_name_the_cause(co2, arguments, error, message):
 
 def test_unknown_model_is_named():
     with pytest.raises(lookup.ModelError, match="did you mean 'co2'"):
-        lookup.model("CO2")
+        lookup.model("co2x")
 
 
 def test_props_limit_what_is_computed(co2):

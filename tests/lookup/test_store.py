@@ -70,7 +70,7 @@ def test_a_store_of_format_1_still_agrees_with_the_exact_model():
 
 def test_the_store_describes_itself(small_store):
     info = lookup.open(small_store).info
-    assert info["format_version"] == 1
+    assert info["format_version"] == 2
     assert info["model"]["critical"]["T"] == 304.127
     assert "10.1103/PhysRevA.42.4470" in info["citations"][0]
     assert info["recipe"]["range"] == {"T": [303.0, 306.0], "rho": [340.0, 600.0]}
@@ -132,8 +132,8 @@ def test_a_truncated_store(copy, kept):
 
 def test_a_newer_format(copy):
     with h5py.File(copy, "r+") as file:
-        file.attrs["format_version"] = 2
-    with pytest.raises(StoreError, match="format 2, newer"):
+        file.attrs["format_version"] = 3
+    with pytest.raises(StoreError, match="format 3, newer"):
         lookup.open(copy)
 
 

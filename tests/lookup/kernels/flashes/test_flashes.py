@@ -24,7 +24,7 @@ ONE_ROOT = [*INVERSE[:6], ("rho", "h"), ("rho", "s"), ("p", "u")]
 @pytest.mark.parametrize("name", PURE)
 def test_states_go_forward_and_back(table, name, exact):
     fluid = table(name).model if exact else table(name)
-    forward = fluid.state(**hard_states(fluid, STATES or (1500 if exact else 30_000), seed=11))
+    forward = fluid.state(**hard_states(fluid, STATES or (6000 if exact else 30_000), seed=11))
     for pair in INVERSE:
         trip = round_trip(fluid, forward, pair)
         assert not (trip.failed | trip.wrong | trip.misplaced).any(), pair
