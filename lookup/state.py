@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from lookup.kernels.codes import Phase, Status
-from lookup.kernels.entries import is_transport, transport_of
+from lookup.kernels.entries import TRANSPORT_INPUTS, is_transport, transport_of
 from lookup.kernels.record import VISCOSITY
 from lookup.properties import PROPERTIES, THERMODYNAMIC, derivative_name
 
@@ -115,7 +115,7 @@ def _late_transport(name: str) -> Callable[[State], Any]:
         if not (state._values and name in (fluid := state._query[0])._properties):
             return long_way(state)
         if (values := state._transport) is None:
-            values = state._transport = transport_of(fluid.image.address, state._values)
+            values = state._transport = transport_of(fluid.image.address, *TRANSPORT_INPUTS(state._values))
         state._others[name] = value = values[place]
         return value
 

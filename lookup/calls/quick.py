@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from lookup.calls.solver import Solver
 from lookup.kernels import record as field
 from lookup.kernels.codes import EXACT
-from lookup.kernels.entries import is_transport, property_of, solve_few, transport_of
+from lookup.kernels.entries import TRANSPORT_INPUTS, is_transport, property_of, solve_few, transport_of
 from lookup.kernels.physics.higher import SURROUNDINGS, from_surroundings, survey
 from lookup.kernels.record import BLOCK, Basic
 from lookup.properties import PROPERTIES, THERMODYNAMIC, describe
@@ -24,7 +24,7 @@ def read_solved(fluid: Solver, state: State, name: str) -> Any:
     """One more property of a scalar state, without solving it again."""
     code, _, _, dtype = fluid._properties.get(name) or fluid._load_property(name)
     if is_transport(code):
-        return transport_of(fluid.image.address, state._values)[code - field.VISCOSITY]
+        return transport_of(fluid.image.address, *TRANSPORT_INPUTS(state._values))[code - field.VISCOSITY]
     value = property_of(fluid.image.address, code, state._values)
     return bool(value) if dtype is np.bool_ else value
 

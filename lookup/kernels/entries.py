@@ -1,11 +1,12 @@
 """The doors from Python into the kernels. Arrays come in as addresses, so each has one signature."""
 
 import math
+import operator
 from typing import Any
 
 from lookup.kernels import layout
 from lookup.kernels import record as field
-from lookup.kernels.codes import EXACT, LIQUID, NOT_CONVERGED, UNDEFINED, VAPOR
+from lookup.kernels.codes import EXACT, LIQUID, NOT_CONVERGED, TWO_PHASE, UNDEFINED, VAPOR
 from lookup.kernels.layout import image_at
 from lookup.kernels.machine.compiler import NOT_LOADED, call, entry, inline, kernel
 from lookup.kernels.machine.memory import LINE, Pointer, advance, bytes_at, doubles_at, prefetch, scratch
@@ -22,6 +23,10 @@ from lookup.kernels.record import (
     load_basic,
     store_basic,
 )
+
+# From the `state_at` a pair of inputs. Numba takes a few floats faster than that whole tuple.
+_FOR_TRANSPORT = ("T", "rho", "cv", "cp", "dp_drho", "quality")
+TRANSPORT_INPUTS = operator.itemgetter(*map(Basic._fields.index, _FOR_TRANSPORT))
 
 
 @entry
@@ -198,10 +203,14 @@ def _restore(state: tuple[Any, ...], block: Pointer) -> None:
 
 
 @entry
-def transport_of(address: int, state: tuple[Any, ...]) -> tuple[float, ...]:
-    """The five transport properties of a state that is already solved."""
+def transport_of(
+    address: int, T: float, rho: float, cv: float, cp: float, dp_drho: float, quality: float
+) -> tuple[float, ...]:
+    """The five transport properties of a pure fluid's solved state, from its TRANSPORT_INPUTS."""
     block = scratch(BLOCK_SIZE)
-    _restore(state, block)
+    block[field.T * STRIDE], block[field.RHO * STRIDE], block[field.QUALITY * STRIDE] = T, rho, quality
+    block[field.CV * STRIDE], block[field.CP * STRIDE], block[field.DP_DRHO * STRIDE] = cv, cp, dp_drho
+    block[field.PHASE * STRIDE] = UNDEFINED if math.isnan(quality) else TWO_PHASE
     add_transport(image_at(address), 1, block)
     row = advance(block, field.VISCOSITY * STRIDE)
     return row[0], row[STRIDE], row[2 * STRIDE], row[3 * STRIDE], row[4 * STRIDE]
