@@ -25,6 +25,7 @@ _ROUNDING = 1e-15
 _REACH = 0.25  # of a cell's width: the dome is followed this far past the inner face, to pin all of it
 _NOISE_PROBES = 12
 _NOISY = 3e-12  # of p; near the critical point less is allowed, and some equations round more than that
+_QUIET = 0.02  # of the allowance; a slice with a node this quiet is probed no further
 
 Slots = tuple[int, int]
 """Those of a system's `cell_surface` and `leave_dome`."""
@@ -62,8 +63,11 @@ def _jet(image: Pointer, slot: int, T: float, rho: float, x: float) -> Jet:
 
 
 @inline
-def _add_noise(image: Pointer, slot: int, node: Pointer, x: float, side: int) -> None:
-    """No fit can beat the model's own rounding, which second differences over a few ulps reveal."""
+def _add_noise(image: Pointer, slot: int, node: Pointer, x: float, side: int) -> bool:
+    """No fit can beat the model's own rounding, which second differences over a few ulps reveal.
+
+    Returns whether it matters, beside what was allowed already.
+    """
     T, rho, noise = node[0], node[1], scratch(3)
     dT = 2.0 ** (math.floor(math.log2(T)) - 47)  # a power of two, so that the steps are even
     noise[0] = noise[1] = noise[2] = 0.0
@@ -73,8 +77,11 @@ def _add_noise(image: Pointer, slot: int, node: Pointer, x: float, side: int) ->
         for part in range(3 if k > 1 else 0):
             noise[part] = max(noise[part], abs(jet[part] - 2.0 * last[part] + before[part]))
         before, last = last, jet
+    matters = False
     for part in range(3):
+        matters |= not noise[part] < _QUIET * node[ALLOWED + part]
         node[ALLOWED + part] += 2.0 * noise[part]
+    return matters
 
 
 @inline
@@ -101,6 +108,7 @@ def sample_slice(
     side = 1 if outer > inner else -1
     tied, rho_c = bounds[1] < bounds[0], image[layout.RHO_C]
     reach = rho_c + side * max(side * (inner - _REACH * (outer - inner) - rho_c), 0.0) if tied else inner
+    noisy = tied
     for i in range(lines):
         T, start[0] = min(low + (high - low) * _lobatto(i, lines), high), reach
         if cut:
@@ -119,8 +127,10 @@ def sample_slice(
             store_jet(
                 node, ALLOWED, 1, _allowances(T, node[1], jet, bounds[int(on_dome)], bounds[2], bounds[3])
             )
-            if tied and (on_dome or node[ALLOWED] < _NOISY * jet.p):
+            if tied and on_dome:
                 _add_noise(image, slots[0], node, x, side)
+            elif noisy and node[ALLOWED] < _NOISY * jet.p:
+                noisy = _add_noise(image, slots[0], node, x, side)
             if not (jet.F_TT < 0.0 < jet.F_rr):
                 node[ALLOWED + 5] = math.nan
 
