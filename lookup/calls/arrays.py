@@ -1,7 +1,9 @@
 """Callers' arrays, in and out: conversion, broadcasting and checks."""
 
+import contextlib
 import itertools
 import math
+import weakref
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +13,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 _HUGE_PAGE = 1 << 18  # float64 values in 2 MiB
+_SPARE_BYTES = 128 << 20
+_spares: list[Array] = []
 
 
 def as_doubles(name: str, value: Any) -> Array:
@@ -54,11 +58,30 @@ def overlap(addresses: list[int], arrays: list[NDArray[Any]]) -> bool:
     return any(later[0] < earlier[1] for earlier, later in itertools.pairwise(spans))
 
 
+def _keep(memory: Array) -> None:
+    if sum(spare.nbytes for spare in [*_spares, memory]) <= _SPARE_BYTES:
+        _spares.append(memory)
+
+
+def _large_memory(size: int) -> Array:
+    """The memory of a result that has been let go, if it has this size; otherwise new memory."""
+    with contextlib.suppress(IndexError):
+        while True:
+            if (memory := _spares.pop()).size == size:
+                return memory
+    return np.empty(size)
+
+
 def allocate(shape: tuple[int, ...], dtype: type) -> NDArray[Any]:
-    """An empty array. A large one starts on a huge page: small pages would add a third to a lookup."""
+    """An empty array. A large one starts on a huge page, and its memory is used again once it is let go.
+
+    Small pages would add a third to a lookup, and so would the system's clearing of new memory.
+    """
     size = math.prod(shape)
     if dtype is not np.float64 or size < 2 * _HUGE_PAGE:
         return np.empty(shape, dtype)
-    memory = np.empty(size + -size % _HUGE_PAGE + _HUGE_PAGE)
+    memory = _large_memory(size + -size % _HUGE_PAGE + _HUGE_PAGE)
     start = -(memory.ctypes.data // 8) % _HUGE_PAGE
-    return memory[start : start + size].reshape(shape)
+    lent = np.asarray(memory.data[start : start + size])  # through a buffer, so that views refer to `lent`
+    weakref.finalize(lent, _keep, memory)
+    return lent.reshape(shape)
