@@ -57,16 +57,18 @@ def _share(solve: Callable[[range], Failures], pieces: list[range], threads: int
 
 def run_batch(address: int, request: int, rows: NDArray[np.int64], size: int, threads: int) -> Failures:
     """Call `solve_many` on every state. Threads take pieces as they come free: states differ in cost."""
+
+    def solve(piece: range) -> Failures:
+        return Failures(*solve_many(address, request, piece.start, piece.stop, size, rows))
+
     threads = min(threads, size // _LEAST_PER_PIECE)
     if threads <= 1:
-        return Failures(*solve_many(address, request, 0, size, rows))
+        return solve(range(size))
     each = min(_PIECES_PER_THREAD, size // (threads * _LEAST_PER_PIECE))
     count = threads * each
     # Pieces in play together lie far apart, or two threads would both stall on each fresh page of output.
     numbers = [first + step for step, first in itertools.product(range(each), range(0, count, each))]
-    pieces = [range(size * number // count, size * (number + 1) // count) for number in numbers]
-    reports = _share(
-        lambda piece: Failures(*solve_many(address, request, piece.start, piece.stop, rows)), pieces, threads
-    )
+    edges = [size * number // count // BLOCK * BLOCK for number in range(count)] + [size]
+    reports = _share(solve, [range(edges[number], edges[number + 1]) for number in numbers], threads)
     earliest = min(reports, key=lambda report: report.first if report.number else size)
     return earliest._replace(number=sum(report.number for report in reports))

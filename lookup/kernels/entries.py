@@ -10,7 +10,7 @@ from lookup.kernels.codes import EXACT, LIQUID, NOT_CONVERGED, TWO_PHASE, UNDEFI
 from lookup.kernels.layout import image_at
 from lookup.kernels.machine.compiler import NOT_LOADED, call, entry, inline, kernel
 from lookup.kernels.machine.memory import LINE, Pointer, advance, bytes_at, doubles_at, prefetch, scratch
-from lookup.kernels.machine.vectors import prefer_wide_vectors
+from lookup.kernels.machine.vectors import prefer_wide_vectors, stream_line
 from lookup.kernels.record import (
     BASIC,
     BLOCK,
@@ -24,6 +24,7 @@ from lookup.kernels.record import (
     store_basic,
 )
 
+_LARGE = 1 << 19  # states, whose results no cache holds
 # From the `state_at` a pair of inputs. Numba takes a few floats faster than that whole tuple.
 _FOR_TRANSPORT = ("T", "rho", "cv", "cp", "dp_drho", "quality")
 TRANSPORT_INPUTS = operator.itemgetter(*map(Basic._fields.index, _FOR_TRANSPORT))
@@ -76,30 +77,43 @@ def _is_byte(code: int) -> bool:
 
 
 @inline
-def _fetch_ahead(addresses: Any, codes: Any, first: int, stop: int) -> None:
+def _streams(large: bool, code: int, address: int, first: int) -> bool:
+    """Whether an output bypasses the caches. A large one would only push the table out of them."""
+    return large and not _is_byte(code) and (address + 8 * first) % (8 * LINE) == 0
+
+
+@inline
+def _fetch_ahead(addresses: Any, codes: Any, first: int, stop: int, large: bool) -> None:
     """Fetch this block's outputs and the next one's inputs, so that they arrive while it is solved."""
     for k in range(len(codes)):
-        start, wanted = (first + BLOCK, codes[k] == 1) if k < 3 else (first, not _is_byte(codes[k]))
+        cached = not (_is_byte(codes[k]) or _streams(large, codes[k], addresses[k], first))
+        start, wanted = (first + BLOCK, codes[k] == 1) if k < 3 else (first, cached)
         for i in range(start, min(start + BLOCK, stop) if wanted else start, LINE):
             prefetch(advance(doubles_at(addresses[k], stop), i), 2)
 
 
 @inline
-def _copy_out(code: int, target: int, first: int, count: int, row: Pointer) -> None:
+def _copy_out(code: int, target: int, first: int, count: int, row: Pointer, large: bool) -> None:
     prefer_wide_vectors()
     if _is_byte(code):
         small = advance(bytes_at(target, first + count), first)
         for i in range(count):
             small[i] = int(row[i])
+        return
+    values = advance(doubles_at(target, first + count), first)
+    if count == BLOCK and _streams(large, code, target, first):
+        for i in range(0, BLOCK, LINE):
+            stream_line(advance(row, i), advance(values, i))
     else:
-        values = advance(doubles_at(target, first + count), first)
         for i in range(count):
             values[i] = row[i]
 
 
 @entry
-def solve_many(address: int, request: int, start: int, stop: int, arrays: Any) -> tuple[int, int, int]:
-    """Solve the states from `start` to `stop`. Returns (how many failed, the first such, its status).
+def solve_many(
+    address: int, request: int, start: int, stop: int, size: int, arrays: Any
+) -> tuple[int, int, int]:
+    """Solve from `start` to `stop` of `size` states. Returns (how many failed, the first such, its status).
 
     `arrays` has a column (address, step of 0 or 1) for each of a, b and x, then a column (address, code) for
     each property. Phase, status and truth values are bytes.
@@ -108,13 +122,13 @@ def solve_many(address: int, request: int, start: int, stop: int, arrays: Any) -
     image, block, transport = image_at(address), scratch(BLOCK_SIZE), False
     for k in range(3, len(codes)):
         transport |= is_transport(codes[k])
-    failed, first_failed, reason = 0, -1, 0
+    failed, first_failed, reason, large = 0, -1, 0, size >= _LARGE
     for first in range(start, stop, BLOCK):
         count = min(BLOCK, stop - first)
         for k in range(3):
             row = FIRST_INPUT + k if k < 2 else field.X
             _gather(addresses[k], codes[k], first, count, advance(block, row * STRIDE))
-        _fetch_ahead(addresses, codes, first, stop)
+        _fetch_ahead(addresses, codes, first, stop, large)
         failed += call(image[layout.SOLVE_BLOCK], image, request, count, 0.0, 0.0, block)
         for i in range(count if failed and first_failed < 0 else 0):
             if first_failed < 0 and block[field.STATUS * STRIDE + i] > EXACT:
@@ -122,7 +136,7 @@ def solve_many(address: int, request: int, start: int, stop: int, arrays: Any) -
         if transport:
             add_transport(image, count, block)
         for k in range(3, len(codes)):
-            _copy_out(codes[k], addresses[k], first, count, row_of(image, codes[k], count, block))
+            _copy_out(codes[k], addresses[k], first, count, row_of(image, codes[k], count, block), large)
     return failed, first_failed, reason
 
 

@@ -144,6 +144,8 @@ def test_a_build_and_threads(small_store):
     table = lookup.open(small_store)
     inputs = hard_states(table, 20_000, seed=4)
     np.testing.assert_array_equal(table.state(**inputs, threads=2).p, table.state(**inputs).p)
+    large = table.state(T=np.full(600_003, inputs["T"][0]), rho=inputs["rho"][0], props="p")
+    assert (large.p == table.state(**inputs).p[0]).all()
 
 
 @numba.njit

@@ -210,6 +210,15 @@ def test_threads_answer_every_state_and_report_the_earliest_failure(co2, threads
     np.testing.assert_equal(out["p"], co2.state(T=T, rho=400.0, on_error="nan").p)
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_large_batch_gives_what_its_parts_do(co2, threads):
+    T = np.linspace(305.0, 370.0, 600_003)
+    names, out = ("p", "w", "phase"), {"w": np.zeros(len(T) + 1)[1:]}
+    whole = co2.state(T=T, rho=400.0, props=names, out=out, threads=threads)
+    parts = [co2.state(T=part, rho=400.0, props=names) for part in np.array_split(T, 7)]
+    np.testing.assert_equal(whole.as_dict(), {n: np.concatenate([part[n] for part in parts]) for n in names})
+
+
 def test_tables_are_immutable_and_states_pickle(co2):
     with pytest.raises(AttributeError, match="immutable"):
         co2.exact_zone = (1.0, 1.0)

@@ -37,15 +37,15 @@ class Lanes:
         first = self.builder.insert_element(self.vector(ir.Undefined), value, _INDEX(0))
         return self.pick(first, first, [0] * self.width)
 
-    def _address(self, pointer: Any, offset: int, width: int) -> Any:
+    def address(self, pointer: Any, offset: int, width: int) -> Any:
         vector = ir.VectorType(ir.DoubleType(), width).as_pointer()
         return self.builder.bitcast(reach(self.builder, pointer, offset, width), vector)
 
     def load(self, pointer: Any, offset: int, width: int | None = None) -> Any:
-        return self.builder.load(self._address(pointer, offset, width or self.width), align=8)
+        return self.builder.load(self.address(pointer, offset, width or self.width), align=8)
 
     def store(self, vector: Any, pointer: Any, offset: int) -> None:
-        self.builder.store(vector, self._address(pointer, offset, self.width), align=8)
+        self.builder.store(vector, self.address(pointer, offset, self.width), align=8)
 
     def _join(self, parts: list[Any]) -> Any:
         while len(parts) > 1:
@@ -115,3 +115,32 @@ def add_multiple(_: Any, target: Any, source: Any, factor: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(DOUBLES, DOUBLES, types.float64), generate
+
+
+@intrinsic
+def copy_four(_: Any, source: Any, target: Any) -> Any:
+    """Copy four int32 values at once. LLVM would make a plain loop of such copies into slow gathers."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        four = ir.VectorType(_INDEX, 4).as_pointer()
+        origin, place = (builder.bitcast(reach(builder, pointer, 0, 4), four) for pointer in arguments)
+        builder.store(builder.load(origin, align=4), place, align=4)
+        return context.get_dummy_value()
+
+    return types.none(source, target), generate
+
+
+@intrinsic
+def stream_line(_: Any, source: Any, target: Any) -> Any:
+    """Copy eight doubles to a whole cache line of memory, without reading it or keeping it in the caches.
+
+    Other threads see it after this one's next lock, such as the GIL.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        v = Lanes(builder, WIDE)
+        store = builder.store(v.load(arguments[0], 0), v.address(arguments[1], 0, WIDE), align=8 * WIDE)
+        store.set_metadata("nontemporal", builder.module.add_metadata([_INDEX(1)]))
+        return context.get_dummy_value()
+
+    return types.none(DOUBLES, DOUBLES), generate

@@ -21,7 +21,8 @@ from lookup.kernels.record import Jet
 
 FLOOR_T, FLOOR_RHO, FIRST_T, FIRST_RHO, COUNT_T, COUNT_RHO = range(6)  # the AXES section
 NO_CELL = -1
-_FIRST_LEAF, _DEPTH_T, _DEPTH_RHO, _DEPTH_X = range(4)  # a root
+ROOT = 4
+_FIRST_LEAF, _DEPTH_T, _DEPTH_RHO, _DEPTH_X = range(ROOT)
 
 
 class Index(NamedTuple):
@@ -68,20 +69,22 @@ def find_root(index: Index, T: float, rho: float) -> tuple[int, int, int]:
 
 
 @inline
-def leaf_of(index: Index, number: int, key_T: int, key_rho: int, key_x: int) -> int:
-    """The leaf of a root that the fractions of the keys fall in."""
-    root = advance(index.roots, 4 * number)
+def root_of(index: Index, number: int) -> Pointer:
+    return advance(index.roots, ROOT * number)
+
+
+@inline
+def place_of(root: Pointer, key_T: int, key_rho: int, key_x: int) -> int:
+    """Where the leaf of a root that the fractions of the keys fall in stands among all the leaves."""
     place = (subdivision(key_x, root[_DEPTH_X]) << root[_DEPTH_T]) + subdivision(key_T, root[_DEPTH_T])
-    return index.leaves[
-        root[_FIRST_LEAF] + (place << root[_DEPTH_RHO]) + subdivision(key_rho, root[_DEPTH_RHO])
-    ]
+    return root[_FIRST_LEAF] + (place << root[_DEPTH_RHO]) + subdivision(key_rho, root[_DEPTH_RHO])
 
 
 @inline
 def find_leaf(index: Index, T: float, rho: float, key_x: int) -> int:
     """The leaf of a state that is in range. `key_x` is 0 for a pure fluid."""
     number, key_T, key_rho = find_root(index, T, rho)
-    return leaf_of(index, number, key_T, key_rho, key_x)
+    return index.leaves[place_of(root_of(index, number), key_T, key_rho, key_x)]
 
 
 @inline

@@ -9,7 +9,7 @@ from lookup.kernels.layout import section
 from lookup.kernels.machine.compiler import Routine, call, inline
 from lookup.kernels.machine.memory import Pointer, advance, as_integers, scratch
 from lookup.kernels.machine.tuples import load
-from lookup.kernels.machine.vectors import WIDE, prefer_wide_vectors
+from lookup.kernels.machine.vectors import WIDE, copy_four, prefer_wide_vectors
 from lookup.kernels.numerics.polynomials import ORDER, PATCH, Derivatives, finish_patches, reduce_patch
 from lookup.kernels.physics.dome import ON_EDGE, saturation_curve
 from lookup.kernels.physics.equilibrium import ON_DOME, one_phase_label
@@ -18,13 +18,15 @@ from lookup.kernels.physics.thermo import lever, two_phase_jet
 from lookup.kernels.record import BLOCK, DEFERRED, FIRST_INPUT, SECOND_INPUT, STRIDE, fail, finish, store_jet
 from lookup.kernels.tables.cells import (
     NO_CELL,
+    ROOT,
     cell_index,
     cell_jet,
     centre_of,
     find_leaf,
     find_root,
     jet_of,
-    leaf_of,
+    place_of,
+    root_of,
 )
 
 # Requests of `lookup_block` for which the rows T and RHO are filled already. WITH_THIRD also fills THIRD and
@@ -63,14 +65,19 @@ def _find_leaves(image: Pointer, count: int, block: Pointer, leaves: Pointer, fl
     """Fill in each state's leaf, and list the states that are not plainly one-phase. Returns their number."""
     prefer_wide_vectors()
     limits, zone, index = range_at(image, 1.0, 1.0), exact_zone(image), cell_index(image)
-    keys = as_integers(scratch(_KEYS))
+    keys, roots = as_integers(scratch(_KEYS)), as_integers(scratch(_KEYS))
     for i in range(count):
         T, rho = block[field.T * STRIDE + i], block[field.RHO * STRIDE + i]
         root, keys[BLOCK + i], keys[2 * BLOCK + i] = find_root(index, T, rho)
         keys[i] = root if inside(limits, T, rho) & ~in_zone(zone, T, rho) else -1
+    for i in range(count):
+        copy_four(root_of(index, max(keys[i], 0)), advance(roots, ROOT * i))
+    for i in range(count):
+        place = place_of(advance(roots, ROOT * i), keys[BLOCK + i], keys[2 * BLOCK + i], 0)
+        keys[i] = place if keys[i] >= 0 else -1
     listed = 0
     for i in range(count):
-        leaf = leaf_of(index, keys[i], keys[BLOCK + i], keys[2 * BLOCK + i], 0) if keys[i] >= 0 else _NO_LEAF
+        leaf = index.leaves[keys[i]] if keys[i] >= 0 else _NO_LEAF
         leaves[i], flagged[listed] = leaf, i
         listed += leaf & 1
     return listed

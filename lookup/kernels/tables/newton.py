@@ -189,11 +189,13 @@ def invert_block(image: Pointer, request: int, size: float, _: float, __: float,
             _move(limits, Tc, False, count, work, rows)
             continue
         _move(limits, Tc, True, count, work, rows)
-        left = 0
+        left = listed = 0
         for i in range(count):
+            places[listed] = i
+            listed += packed | (rows[_PROGRESS + i] != _DONE)
+        for k in range(listed):
+            i = places[k]
             progress = rows[_PROGRESS + i]
-            if progress == _DONE and not packed:
-                continue
             home = homes[i] if packed else i
             if progress == _STUCK or (progress == _GOING and step == _MAX_STEPS - 1):
                 block[field.STATUS * STRIDE + home] = DEFERRED
