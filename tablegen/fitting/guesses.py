@@ -1,5 +1,7 @@
 """The grids of first guesses that `lookup.kernels.tables.guesses` describes."""
 
+import itertools
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -22,7 +24,7 @@ from lookup.table import Table
 from tablegen.fitting.targets import Array
 
 _MAX_NODES, _MIXTURE_NODES, _SLICES = 100_000, 1_200, 11
-_OWN_BUDGET = {"rho_p": 160_000, "h_s": 120_000, "T_s": 60_000}
+_OWN_BUDGET = {"p_T": 300_000, "rho_p": 600_000, "h_s": 400_000, "T_s": 60_000}
 _FINEST = 6
 _DILUTE = 1e-4  # of rho_c; in a thinner gas the slope of h is lost in the table's error
 _TINY = 1e-37  # a guess keeps its sign for other uses, so its size is never 0
@@ -74,12 +76,18 @@ def _nodes(span: _Span, depth: int) -> tuple[int, Array]:
 
 
 def _extended(grid: Array, nodes: tuple[Array, Array]) -> Array:
-    """Carry the solutions a little past the range in straight lines, so that guesses hold up at its edges."""
-    for axis in (1, 0, 1, 0):
-        for step in (1, -1):
-            lines, at = np.moveaxis(grid, axis, 0)[::step], nodes[axis][::step, None, None]
-            onward = lines[1:-1] + (lines[1:-1] - lines[:-2]) * (at[2:] - at[1:-1]) / (at[1:-1] - at[:-2])
-            np.copyto(lines[2:], onward, where=np.isnan(lines[2:]))
+    """Carry the solutions a little past the range, so that guesses hold up at its edges.
+
+    Cubics go first, and straight lines where there are too few nodes for those.
+    """
+    for count, axis, step in itertools.product((4, 4, 4, 2), (1, 0), (1, -1)):
+        lines, at = np.moveaxis(grid, axis, 0)[::step], nodes[axis][::step, None, None]
+        known = [slice(k, k - count) for k in range(count)]
+        onward = sum(
+            lines[one] * math.prod((at[count:] - at[k]) / (at[one] - at[k]) for k in known if k != one)
+            for one in known
+        )
+        np.copyto(lines[count:], onward, where=np.isnan(lines[count:]))
     missing = np.isnan(grid[..., 0])
     if missing.all():
         return np.ones_like(grid)

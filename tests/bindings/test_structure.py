@@ -19,11 +19,12 @@ FOR_THE_LANGUAGE = {"entries.c", "machine/compiler.h", "machine/vectors.h"}
 PORTS = sorted(FILES.keys() - FOR_FILES - FOR_THE_LANGUAGE)
 NOT_PORTED = {
     "mixtures": "add_composition is_flat fraction_key collapse slice_at slice_slope_at molar_mass "
-    "gas_constant critical_scales",
+    "gas_constant critical_scales read_linearly",
     "exact models": "exp_of_sum fma",
     "imposed phases": "imposed_of one_root on_isotherm in_dome",
     "the saturation call, and building": "saturated_phases leave_dome",
     "what a struct or an operator does in C": "image_at range_at exact_zone in_place_of clip fail finish",
+    "done in machine/vectors.h": "nodes_at",
     "done in entries.c, for the columns that are wanted": "basic_properties load_basic store_basic one_phase",
 }
 

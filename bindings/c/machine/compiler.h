@@ -24,11 +24,13 @@ enum { LINE_BYTES = 64 }; /* of the cache */
 #define KERNEL static __attribute__((noinline, unused))
 #define ALIGNED __attribute__((aligned(LINE_BYTES)))
 #define PREFETCH(address) __builtin_prefetch(address, 0, 2)
+#define UNROLLED _Pragma("GCC unroll 4")
 #else
 #define INLINE static inline
 #define KERNEL static inline
 #define ALIGNED
 #define PREFETCH(address) (void)(address)
+#define UNROLLED
 #endif
 
 INLINE uint64_t bits(double value) {

@@ -47,10 +47,18 @@ INLINE Address find_root(Index index, double T, double rho) {
     return (Address){(int)(number & INT32_MAX), (uint32_t)key_T, (uint32_t)key_rho};
 }
 
+INLINE Root root_of(const cxt_table *table, int number) {
+    return ((const Root *)section(table, ROOTS))[number];
+}
+
+/* Where the leaf of a root that the fractions of the keys fall in stands among all the leaves. */
+INLINE int leaf_place(Root root, uint32_t T, uint32_t rho) {
+    int place = (subdivision(T, root.depth_T) << root.depth_rho) + subdivision(rho, root.depth_rho);
+    return root.first_leaf + place;
+}
+
 INLINE int leaf_of(const cxt_table *table, Address at) {
-    Root root = ((const Root *)section(table, ROOTS))[at.root];
-    int place = (subdivision(at.T, root.depth_T) << root.depth_rho) + subdivision(at.rho, root.depth_rho);
-    return ((const int32_t *)section(table, LEAVES))[root.first_leaf + place];
+    return ((const int32_t *)section(table, LEAVES))[leaf_place(root_of(table, at.root), at.T, at.rho)];
 }
 
 INLINE int find_leaf(const cxt_table *table, double T, double rho) {

@@ -21,15 +21,16 @@ typedef struct {
     ALIGNED double dT[STRIDE], drho[STRIDE], progress[STRIDE];
 } Steps;
 
-/* Fill the rows T, rho and branch. A state's `signs` end up nonzero if it may have two phases. */
-INLINE void newton_start(const cxt_table *table, int request, int count, Block *restrict b,
-                         int *restrict signs) {
+/* Fill the rows T, rho and branch. A state's `signs` end up nonzero if it may have two phases. Returns
+ * whether the guesses are so close that the first step may be the last. */
+INLINE int newton_start(const cxt_table *table, int request, int count, Block *restrict b,
+                        int *restrict signs) {
     const Inputs inputs = inputs_of(pair_of(request));
     const Limits range = table->range;
     const size_t bytes = (size_t)count * sizeof(double);
     const int wet =
         inputs.first != FIELD_T && inputs.second != FIELD_T && has_dome(table, range.T_min) ? FIRSTS : 0;
-    read_guesses(table, pair_of(request), count, b, signs);
+    const int close = read_guesses(table, pair_of(request), count, b, signs);
     if (inputs.first == FIELD_T)
         for (int i = 0; i < count; i++)
             b->rho[i] = choose_branch(choice_of(request), b->T[i], b->rho[i], signs[i], b->branch + i);
@@ -43,6 +44,7 @@ INLINE void newton_start(const cxt_table *table, int request, int count, Block *
         b->rho[i] = held(b->rho[i], range.rho_min, range.rho_max);
         signs[i] &= wet;
     }
+    return close;
 }
 
 /* A Newton step for every state. It is STUCK if it is deferred, when its jet is NaN, or if it would end on
@@ -142,15 +144,17 @@ INLINE int boil(const cxt_table *table, int pair, int total, Block *b, int *sign
 
 /* Newton's method on the states of `work`, which is the block itself or the spare one. In the spare one, each
  * belongs at its place in `homes`. Returns how many are DEFERRED. */
-KERNEL int iterate(const cxt_table *table, int pair, int count, Block *b, Block *work, Block *spare,
-                   int *homes) {
+KERNEL int iterate(const cxt_table *table, int pair, int close, int count, Block *b, Block *work,
+                   Block *spare, int *homes) {
     Thirds thirds;
     Steps steps;
     int places[BLOCK], deferred = 0;
     if (!has_section(table, CELLS)) memset(&thirds, 0, sizeof thirds);
-    lookup_block(table, count, work, NULL), newton_steps(table, pair, count, work, &steps);
-    move(table, 0, count, work, NULL, &steps);
-    for (int step = 1; count; step++) {
+    if (!close) {
+        lookup_block(table, count, work, NULL), newton_steps(table, pair, count, work, &steps);
+        move(table, 0, count, work, NULL, &steps);
+    }
+    for (int step = !close; count; step++) {
         int left = 0;
         lookup_block(table, count, work, &thirds), newton_steps(table, pair, count, work, &steps);
         move(table, 1, count, work, &thirds, &steps);
@@ -173,10 +177,10 @@ KERNEL int iterate(const cxt_table *table, int pair, int count, Block *b, Block 
 KERNEL int invert_block(const cxt_table *table, int request, int total, Block *b) {
     Block spare;
     int signs[BLOCK], homes[BLOCK];
-    newton_start(table, request, total, b, signs);
+    int close = newton_start(table, request, total, b, signs);
     int count = boil(table, pair_of(request), total, b, signs, &spare, homes);
     if (count < total) pack(b, count, homes, &spare);
-    return count ? iterate(table, pair_of(request), count, b, count < total ? &spare : b, &spare, homes) : 0;
+    return iterate(table, pair_of(request), close, count, b, count < total ? &spare : b, &spare, homes);
 }
 
 #endif

@@ -74,7 +74,7 @@ def root_of(index: Index, number: int) -> Pointer:
 
 
 @inline
-def place_of(root: Pointer, key_T: int, key_rho: int, key_x: int) -> int:
+def leaf_place(root: Pointer, key_T: int, key_rho: int, key_x: int) -> int:
     """Where the leaf of a root that the fractions of the keys fall in stands among all the leaves."""
     place = (subdivision(key_x, root[_DEPTH_X]) << root[_DEPTH_T]) + subdivision(key_T, root[_DEPTH_T])
     return root[_FIRST_LEAF] + (place << root[_DEPTH_RHO]) + subdivision(key_rho, root[_DEPTH_RHO])
@@ -84,7 +84,7 @@ def place_of(root: Pointer, key_T: int, key_rho: int, key_x: int) -> int:
 def find_leaf(index: Index, T: float, rho: float, key_x: int) -> int:
     """The leaf of a state that is in range. `key_x` is 0 for a pure fluid."""
     number, key_T, key_rho = find_root(index, T, rho)
-    return index.leaves[place_of(root_of(index, number), key_T, key_rho, key_x)]
+    return index.leaves[leaf_place(root_of(index, number), key_T, key_rho, key_x)]
 
 
 @inline

@@ -25,7 +25,7 @@ from lookup.kernels.tables.cells import (
     find_leaf,
     find_root,
     jet_of,
-    place_of,
+    leaf_place,
     root_of,
 )
 
@@ -73,7 +73,7 @@ def _find_leaves(image: Pointer, count: int, block: Pointer, leaves: Pointer, fl
     for i in range(count):
         copy_four(root_of(index, max(keys[i], 0)), advance(roots, ROOT * i))
     for i in range(count):
-        place = place_of(advance(roots, ROOT * i), keys[BLOCK + i], keys[2 * BLOCK + i], 0)
+        place = leaf_place(advance(roots, ROOT * i), keys[BLOCK + i], keys[2 * BLOCK + i], 0)
         keys[i] = place if keys[i] >= 0 else -1
     listed = 0
     for i in range(count):

@@ -47,11 +47,14 @@ def _clip(limits: Limits, T: float, rho: float) -> tuple[float, float]:
 
 
 @inline
-def _start(image: Pointer, request: int, limits: Limits, count: int, block: Pointer, signs: Pointer) -> None:
-    """Fill the rows T, RHO and BRANCH. A state's `signs` end up nonzero if it may have two phases."""
+def _start(image: Pointer, request: int, limits: Limits, count: int, block: Pointer, signs: Pointer) -> bool:
+    """Fill the rows T, RHO and BRANCH. A state's `signs` end up nonzero if it may have two phases.
+
+    Returns whether the guesses are so close that the first step may be the last.
+    """
     prefer_wide_vectors()
     first, second = inputs_of(pair_of(request))
-    read_guesses(image, pair_of(request), count, block, signs)
+    close = read_guesses(image, pair_of(request), count, block, signs)
     for i in range(count):
         T, rho = block[field.T * STRIDE + i], block[field.RHO * STRIDE + i]
         a, b, branch = block[FIRST_INPUT * STRIDE + i], block[SECOND_INPUT * STRIDE + i], 1.0
@@ -60,6 +63,7 @@ def _start(image: Pointer, request: int, limits: Limits, count: int, block: Poin
         T, rho = a if first == field.T else (b if second == field.T else T), a if first == field.RHO else rho
         block[field.T * STRIDE + i], block[field.RHO * STRIDE + i] = _clip(limits, T, rho)
         block[field.BRANCH * STRIDE + i], signs[i] = branch, 0 if first == field.T else signs[i] & FIRSTS
+    return close
 
 
 @inline
@@ -159,8 +163,8 @@ def _boil(
 def invert_block(image: Pointer, request: int, size: float, _: float, __: float, block: Pointer) -> int:
     """Solve a block of states. Returns how many are DEFERRED; those keep their last (T, rho) as a guess.
 
-    The first two steps run in place, if every state needs them. Otherwise, and after that, the states that
-    are left are packed into a second block.
+    Steps that every state needs run in place. For the others, the states that are left are packed into a
+    second block.
     """
     (first, second), total, Tc = inputs_of(pair_of(request)), int(size), image[layout.TC]
     if not image[layout.GUESSES + 2 * pair_of(request)]:
@@ -174,7 +178,7 @@ def invert_block(image: Pointer, request: int, size: float, _: float, __: float,
         as_integers(scratch(BLOCK)),
         as_integers(scratch(BLOCK)),
     )
-    _start(image, request, limits, total, block, signs)
+    close = _start(image, request, limits, total, block, signs)
     count, deferred = _boil(image, request, total, block, signs, spare, homes), 0
     work, packed = block, count < total
     if packed:
@@ -183,9 +187,10 @@ def invert_block(image: Pointer, request: int, size: float, _: float, __: float,
     for step in range(_MAX_STEPS):
         if not count:
             break
-        call(image[layout.LOOKUP_BLOCK], image, WITH_THIRD if step else GIVEN, count, 0.0, 0.0, work)
+        carry = close or step > 0
+        call(image[layout.LOOKUP_BLOCK], image, WITH_THIRD if carry else GIVEN, count, 0.0, 0.0, work)
         _steps(first, second, count, work, rows)
-        if not step:
+        if not carry:
             _move(limits, Tc, False, count, work, rows)
             continue
         _move(limits, Tc, True, count, work, rows)
