@@ -12,6 +12,7 @@
 #define CLOSEST 2e-14
 #define FINE_SHARE 0.88 /* shorter steps where a wide model's join ripples the dome */
 #define SAME_ROOT 1e-9
+#define SHARPEST_TURN 1e-13 /* near Tc, a line of quality may cross and come back within SAME_ROOT */
 #define TOLERANCE 6e-16
 #define JUST_INSIDE (1.0 - 1e-15)
 enum { MAX_ROOTS = 8, FAILED = -2, MAX_NODES = 112 };
@@ -59,7 +60,7 @@ INLINE int crosses(Sample before, Sample after) { return (before.miss < 0.0) != 
 
 /* Between two samples that both slope toward zero: one on its other side, or else the nearest to it. */
 KERNEL Sample turning_point(const Path *path, Sample before, Sample after) {
-    while (after.position - before.position > SAME_ROOT * fabs(after.position)) {
+    while (after.position - before.position > SHARPEST_TURN * fabs(after.position)) {
         double reach = 2.0 * (after.position - before.position);
         if (fabs(before.miss) > reach * fabs(before.slope) && fabs(after.miss) > reach * fabs(after.slope))
             break;

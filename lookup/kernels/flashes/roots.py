@@ -30,6 +30,7 @@ _FINE, _FINE_SHARE = (1e-4, 4e-3), 0.88  # shorter steps where a wide model's jo
 _VAPOR_NODES, _LIQUID_NODES, _FLUID_NODES = 3, 6, 12
 _DILUTE = 1e-4  # of rho_c
 _SAME_ROOT = 1e-9
+_SHARPEST_TURN = 1e-13  # near Tc, a line of quality may cross and come back within _SAME_ROOT
 _TOLERANCE = 6e-16
 _JUST_INSIDE = 1.0 - 1e-15
 
@@ -90,7 +91,7 @@ def _crosses(before: _Sample, after: _Sample) -> bool:
 @kernel
 def _turning_point(image: Pointer, path: _Path, before: _Sample, after: _Sample) -> _Sample:
     """Between two samples that both slope toward zero: one on its other side, or else the nearest to it."""
-    while after.position - before.position > _SAME_ROOT * after.position:
+    while after.position - before.position > _SHARPEST_TURN * after.position:
         reach = 2.0 * (after.position - before.position)
         if abs(before.miss) > reach * abs(before.slope) and abs(after.miss) > reach * abs(after.slope):
             break

@@ -63,3 +63,10 @@ def test_the_critical_density_with_any_quality_reaches_the_critical_point(water)
     found = water.state(rho=critical.rho, quality=[0.0, 1.0])
     np.testing.assert_allclose(found.T, critical.T, rtol=1e-13)
     assert water.state(rho=500.0, quality=0.9, on_error="nan").phase == Phase.UNDEFINED
+
+
+def test_a_sharp_turn_of_a_line_of_quality_just_below_Tc_is_found():
+    chlorine = lookup.model("chlorine-reference")
+    start = chlorine.state(T=416.8653445259616, rho=565.6756774566853)
+    back = chlorine.state(rho=start.rho, quality=start.quality, phase="liquid")
+    assert pytest.approx(start.T, abs=1e-6) == back.T
