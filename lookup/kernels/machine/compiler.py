@@ -27,6 +27,7 @@ from lookup.kernels.machine.pointers import DOUBLES
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 OPTIONS: dict[str, Any] = {"error_model": "numpy"}
+_CALLED = OPTIONS | {"no_cfunc_wrapper": True}  # a wrapper would be one more copy to compile
 NOT_LOADED = -1
 
 _ARGUMENTS = (DOUBLES, types.int64, types.float64, types.float64, types.float64, DOUBLES)
@@ -40,12 +41,12 @@ _linking = threading.RLock()
 
 def kernel(function: Function) -> Function:
     """Make a function callable from compiled code. Called from Python, it stays plain Python."""
-    return cast(Function, extending.register_jitable(**OPTIONS)(function))
+    return cast(Function, extending.register_jitable(**_CALLED)(function))
 
 
 def inline(function: Function) -> Function:
     """A `kernel` that is always inlined: for small functions in hot loops."""
-    return cast(Function, extending.register_jitable(forceinline=True, **OPTIONS)(function))
+    return cast(Function, extending.register_jitable(forceinline=True, **_CALLED)(function))
 
 
 def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -55,7 +56,7 @@ def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def entry(function: Function) -> Function:
     """Compile a function for calls from Python, cached on disk and with the GIL released."""
-    options: dict[str, Any] = OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
+    options: dict[str, Any] = _CALLED | {"nogil": True}
     dispatcher: Any = numba.njit(**options)(function)
     dispatcher._cache = cache_for(function)
     return cast(Function, dispatcher)
