@@ -25,10 +25,15 @@ INLINE double enhancement(const double *k, double T, double rho, double cp, doub
     return rho * cp * k[R_D] * BOLTZMANN * T * crossover / (6.0 * PI * viscosity * (xi > 0.0 ? xi : 1.0));
 }
 
-/* exp(x_mu Y) of IAPWS R12-08. Every branch is computed, so that a loop vectorises. */
+INLINE double series_factor(const double *k, double xi) {
+    double a = xi * (1.0 / k[LENGTH_C]), b = xi * (1.0 / k[LENGTH_D]);
+    double Y = 0.2 * a * b * (b * b) * (b * b) * (1.0 - a + a * a - 765.0 / 504.0 * b * b);
+    return elementary_exp(k[VISCOSITY_POWER] * Y);
+}
+
+/* exp(x_mu Y) of IAPWS R12-08, for a xi past SERIES_END. */
 INLINE double viscosity_factor(const double *k, double xi) {
     double a = xi * (1.0 / k[LENGTH_C]), b = xi * (1.0 / k[LENGTH_D]), per_a = 1.0 / a;
-    double short_Y = 0.2 * a * b * (b * b) * (b * b) * (1.0 - a + a * a - 765.0 / 504.0 * b * b);
     double cosine = 1.0 / sqrt(1.0 + b * b), sine = b * cosine, gap = fabs(a * a - 1.0), root = sqrt(gap);
     double w = root * sine / ((a + 1.0) * (1.0 + cosine));
     /* This is 2 artanh(w), with 1 - w^2 written out: w nears 1 as xi grows. */
@@ -38,7 +43,7 @@ INLINE double viscosity_factor(const double *k, double xi) {
     double sines = sine * (per_a * per_a - 1.0 - sine * sine * (1.0 / 3.0) - 0.5 * cosine * per_a);
     double Y =
         sines - ((1.0 - 1.5 * a * a) * elementary_arctan(b) - gap * root * L) * (per_a * per_a * per_a);
-    return elementary_exp(k[VISCOSITY_POWER] * (xi <= k[SERIES_END] ? short_Y : Y));
+    return elementary_exp(k[VISCOSITY_POWER] * Y);
 }
 
 INLINE int is_gap(const TransportRows *rows, int i) {
@@ -69,8 +74,12 @@ KERNEL void transport(const cxt_table *table, int count, TransportRows *restrict
     for (int i = 0; i < count; i++)
         rows->xi[i] =
             correlation_length(k, rows->T[i], rows->rho[i] / rows->dp_drho[i], rows->rho[i] / rows->slope[i]);
-    if (k[VISCOSITY_POWER] != 0.0)
-        for (int i = 0; i < count; i++) rows->viscosity[i] *= viscosity_factor(k, rows->xi[i]);
+    if (k[VISCOSITY_POWER] != 0.0) { /* the common case apart, so that it vectorises */
+        for (int i = 0; i < count; i++)
+            rows->viscosity[i] *= series_factor(k, rows->xi[i] > k[SERIES_END] ? 0.0 : rows->xi[i]);
+        for (int i = 0; i < count; i++)
+            if (rows->xi[i] > k[SERIES_END]) rows->viscosity[i] *= viscosity_factor(k, rows->xi[i]);
+    }
     for (int i = 0; i < count; i++)
         rows->conductivity[i] += enhancement(k, rows->T[i], rows->rho[i], rows->cp[i], rows->cv[i],
                                              rows->viscosity[i], rows->xi[i]);

@@ -93,11 +93,17 @@ def enhancement(
 
 
 @inline
+def _series_factor(k: Pointer, xi: float) -> float:
+    a, b = xi / k[LENGTH_C], xi / k[LENGTH_D]
+    return exp(k[VISCOSITY_POWER] * 0.2 * a * b**5 * (1.0 - a + a * a - 765.0 / 504.0 * b * b))
+
+
+@inline
 def viscosity_factor(k: Pointer, xi: float) -> float:
     """exp(x_mu Y) of IAPWS R12-08, for a finite xi."""
-    a, b = xi / k[LENGTH_C], xi / k[LENGTH_D]
     if xi <= k[SERIES_END]:
-        return exp(k[VISCOSITY_POWER] * 0.2 * a * b**5 * (1.0 - a + a * a - 765.0 / 504.0 * b * b))
+        return _series_factor(k, xi)
+    a, b = xi / k[LENGTH_C], xi / k[LENGTH_D]
     cos = 1.0 / np.sqrt(1.0 + b * b)
     sin = b * cos
     w = np.sqrt(abs(a - 1.0) / (a + 1.0)) * sin / (1.0 + cos)
@@ -177,9 +183,13 @@ def transport(image: Pointer, _: int, size: float, __: float, ___: float, block:
         T, rho, _cp, _cv, dp_drho = load(_Inputs, advance(rows, i), STRIDE)
         xi = correlation_length(k, T, rho / dp_drho, rho / rows[_SLOPE + i])
         rows[_XI + i] = math.inf if dp_drho == 0.0 else xi
+    for i in range(count if k[VISCOSITY_POWER] else 0):  # the common case apart, so that it vectorises
+        factor = _series_factor(k, rows[_XI + i])
+        rows[_VISCOSITY + i] *= 1.0 if rows[_XI + i] > k[SERIES_END] else factor
     for i in range(count if k[VISCOSITY_POWER] else 0):
         xi = rows[_XI + i]
-        rows[_VISCOSITY + i] *= math.inf if xi == math.inf else viscosity_factor(k, xi)
+        if xi > k[SERIES_END]:
+            rows[_VISCOSITY + i] *= math.inf if xi == math.inf else viscosity_factor(k, xi)
     for i in range(count):
         T, rho, cp, cv, _dp_drho = load(_Inputs, advance(rows, i), STRIDE)
         viscosity, xi = rows[_VISCOSITY + i], rows[_XI + i]
