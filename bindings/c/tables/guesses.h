@@ -126,11 +126,13 @@ KERNEL int read_guesses(const cxt_table *table, int pair, int count, Block *rest
     }
     stencil(second, count, k, g);
     for (int i = 0; i < count; i++) starts[i] = grid + j[i] * row + 2 * k[i];
-    for (int i = 0; i < count; i++)
-        UNROLLED for (int line = 0; line < STENCIL; line++) PREFETCH(starts[i] + line * row + STENCIL);
+    const int needless = inputs_of(pair).first == FIELD_P ? FIRSTS : -1; /* in the dome, p alone gives T */
     for (int i = 0; i < count; i++) {
         signs[i] = four_signs(corners[i]) | four_signs(corners[i] + row) << 4;
-        bicubic(starts[i], row, f[i], g[i], b->T + i, b->rho + i);
+        if (signs[i] == needless)
+            b->T[i] = -corners[i][0], b->rho[i] = corners[i][1];
+        else
+            bicubic(starts[i], row, f[i], g[i], b->T + i, b->rho + i);
     }
     return 1;
 }

@@ -23,7 +23,7 @@ from lookup.kernels import record as field
 from lookup.kernels.codes import LIQUID, VAPOR
 from lookup.kernels.layout import section
 from lookup.kernels.machine.compiler import inline, intrinsic
-from lookup.kernels.machine.memory import Pointer, advance, as_integers, as_singles, prefetch, scratch
+from lookup.kernels.machine.memory import Pointer, advance, as_integers, as_singles, scratch
 from lookup.kernels.machine.pointers import reach
 from lookup.kernels.machine.tuples import load
 from lookup.kernels.machine.vectors import WIDE, Lanes, copy_four, prefer_wide_vectors
@@ -204,12 +204,13 @@ def read_guesses(image: Pointer, pair: int, count: int, block: Pointer, signs: P
     for i in range(count):
         column, g[i] = _stencil(second, k[i], g[i])
         k[i] = j[i] * row + 2 * column
-    for i in range(count):
-        for line in range(_STENCIL):
-            prefetch(advance(grid, k[i] + line * row + _STENCIL), 1)
+    needless = FIRSTS if inputs_of(pair)[0] == field.P else -1  # in the dome, p alone gives T
     for i in range(count):
         _, _, signs[i] = _bilinear(advance(grid, corners[i]), row, 0.0, 0.0)
-        T[i], rho[i] = _bicubic(advance(grid, k[i]), row, f[i], g[i])
+        if signs[i] == needless:
+            T[i], rho[i] = -grid[corners[i]], grid[corners[i] + 1]
+        else:
+            T[i], rho[i] = _bicubic(advance(grid, k[i]), row, f[i], g[i])
     return True
 
 

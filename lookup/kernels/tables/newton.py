@@ -196,8 +196,10 @@ def invert_block(image: Pointer, request: int, size: float, _: float, __: float,
         _move(limits, Tc, True, count, work, rows)
         left = listed = 0
         for i in range(count):
+            signs[i] = packed | (rows[_PROGRESS + i] != _DONE)
+        for i in range(count):
             places[listed] = i
-            listed += packed | (rows[_PROGRESS + i] != _DONE)
+            listed += signs[i]
         for k in range(listed):
             i = places[k]
             progress = rows[_PROGRESS + i]
