@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 _HUGE_PAGE = 1 << 18  # float64 values in 2 MiB
-_SPARE_BYTES = 128 << 20
+_SPARE_BYTES = 256 << 20
 _spares: list[Array] = []
 
 

@@ -20,4 +20,4 @@ def test_memory_is_used_again_only_when_its_last_view_has_gone():
 def test_spare_memory_is_bounded():
     many = [arrays.allocate((1 << 21,), np.float64) for _ in range(20)]
     del many
-    assert 0 < sum(spare.nbytes for spare in arrays._spares) <= 128 << 20
+    assert 0 < sum(spare.nbytes for spare in arrays._spares) <= 256 << 20
