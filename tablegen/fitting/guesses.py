@@ -25,7 +25,7 @@ from tablegen.fitting.targets import Array
 
 _MAX_NODES, _MIXTURE_NODES, _SLICES = 100_000, 1_200, 11
 # What a wide table needs for the guesses of nine states in ten to be within a carry of their roots.
-_OWN_BUDGET = {"p_T": 300_000, "rho_p": 600_000, "h_s": 400_000, "T_s": 60_000}
+_OWN_BUDGET = {"p_T": 300_000, "rho_p": 600_000, "h_s": 400_000, "T_s": 200_000}
 _OWN_BUDGET |= dict.fromkeys(("rho_u", "rho_h", "rho_s"), 170_000)
 _FINEST = 6
 _DILUTE = 1e-4  # of rho_c; in a thinner gas the slope of h is lost in the table's error
