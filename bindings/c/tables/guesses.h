@@ -72,6 +72,11 @@ INLINE double bilinear(const float *nodes, ptrdiff_t row, double f, double g) {
     return fused(g, high - low, low);
 }
 
+/* The eight signs of two rows of two nodes, as bits. */
+INLINE int signs_of(const float *nodes, ptrdiff_t row) {
+    return four_signs(nodes) | four_signs(nodes + row) << 4;
+}
+
 /* The sizes of both numbers among four rows of four nodes. */
 INLINE void bicubic(const float *nodes, ptrdiff_t row, double f, double g, double *first, double *second) {
     static const double ALIGNED lagrange[STENCIL][2 * STENCIL] = {/* the weights by power, each twice over */
@@ -115,7 +120,7 @@ KERNEL int read_guesses(const cxt_table *table, int pair, int count, Block *rest
         for (int i = 0; i < count; i++) {
             b->T[i] = bilinear(corners[i], row, f[i], g[i]);
             b->rho[i] = bilinear(corners[i] + 1, row, f[i], g[i]);
-            signs[i] = four_signs(corners[i]) | four_signs(corners[i] + row) << 4;
+            signs[i] = signs_of(corners[i], row);
         }
         return 0;
     }
@@ -128,7 +133,7 @@ KERNEL int read_guesses(const cxt_table *table, int pair, int count, Block *rest
     for (int i = 0; i < count; i++) starts[i] = grid + j[i] * row + 2 * k[i];
     const int needless = inputs_of(pair).first == FIELD_P ? FIRSTS : -1; /* in the dome, p alone gives T */
     for (int i = 0; i < count; i++) {
-        signs[i] = four_signs(corners[i]) | four_signs(corners[i] + row) << 4;
+        signs[i] = signs_of(corners[i], row);
         if (signs[i] == needless)
             b->T[i] = -corners[i][0], b->rho[i] = corners[i][1];
         else

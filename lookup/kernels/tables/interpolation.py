@@ -37,6 +37,7 @@ _CLEARANCE = 0.01  # of its relative distance from the dome, a state may be carr
 _NO_LEAF = -3  # out of range, or in the exact zone
 _GROUP = 32  # states whose reduced patches fit in the fastest cache together
 _REDUCED, _KEYS = _GROUP * 4 * ORDER, 2 * BLOCK
+_ROOTS = ROOT * BLOCK // 2  # a double holds two of a root's integers
 
 
 @Routine
@@ -65,7 +66,7 @@ def _find_leaves(image: Pointer, count: int, block: Pointer, leaves: Pointer, fl
     """Fill in each state's leaf, and list the states that are not plainly one-phase. Returns their number."""
     prefer_wide_vectors()
     limits, zone, index = range_at(image, 1.0, 1.0), exact_zone(image), cell_index(image)
-    keys, roots = as_integers(scratch(_KEYS)), as_integers(scratch(_KEYS))
+    keys, roots = as_integers(scratch(_KEYS)), as_integers(scratch(_ROOTS))
     for i in range(count):
         T, rho = block[field.T * STRIDE + i], block[field.RHO * STRIDE + i]
         root, keys[BLOCK + i], keys[2 * BLOCK + i] = find_root(index, T, rho)

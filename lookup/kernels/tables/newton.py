@@ -173,11 +173,8 @@ def invert_block(image: Pointer, request: int, size: float, _: float, __: float,
     if image[layout.IS_MIXTURE]:  # its range depends on x, so its lookups do the clipping
         limits = Limits(0.0, math.inf, 0.0, math.inf)
     spare, rows = scratch(BLOCK_SIZE), scratch(_SCRATCH)
-    signs, homes, places = (
-        as_integers(scratch(BLOCK)),
-        as_integers(scratch(BLOCK)),
-        as_integers(scratch(BLOCK)),
-    )
+    signs, homes = as_integers(scratch(BLOCK)), as_integers(scratch(BLOCK))
+    unsettled, places = as_integers(scratch(BLOCK)), as_integers(scratch(BLOCK))
     close = _start(image, request, limits, total, block, signs)
     count, deferred = _boil(image, request, total, block, signs, spare, homes), 0
     work, packed = block, count < total
@@ -195,11 +192,11 @@ def invert_block(image: Pointer, request: int, size: float, _: float, __: float,
             continue
         _move(limits, Tc, True, count, work, rows)
         left = listed = 0
-        for i in range(count):
-            signs[i] = packed | (rows[_PROGRESS + i] != _DONE)
+        for i in range(count):  # a state is settled once it is solved and in its own place
+            unsettled[i] = packed | (rows[_PROGRESS + i] != _DONE)
         for i in range(count):
             places[listed] = i
-            listed += signs[i]
+            listed += unsettled[i]
         for k in range(listed):
             i = places[k]
             progress = rows[_PROGRESS + i]
